@@ -6,6 +6,7 @@ from .text import printable
 
 HIDDEN = "***"
 _SCHEME = re.compile(r"[a-z][a-z0-9+.-]{1,15}://", re.IGNORECASE)
+_WITHOUT_SCHEME = re.compile(r"[^/\s:]{1,200}:.*@|[^?]*\?.*=")  # a URL typed without its scheme
 _PARAMETER = re.compile(r"(?<=[?&;])([^=&;?#/]{1,60})=[^&]*")
 _SECRET_NAME = re.compile(r"pass|pw|secret|token|key|auth|sig|cred|identity|session|login|user", re.IGNORECASE)
 
@@ -17,7 +18,7 @@ def is_url(source: str) -> bool:
 def redact(source: str) -> str:
     """One source, fit to show: its user name and password, and parameters such as `token=`, become `***`."""
     scheme = _SCHEME.search(source)
-    if not scheme and not re.match(r"[^/\s:]{1,200}:.*@|[^?]*\?.*=", source):  # a URL typed without its scheme
+    if not scheme and not _WITHOUT_SCHEME.match(source):
         return printable(source)
     start = scheme.end() if scheme else 0
     rest = _PARAMETER.sub(lambda p: f"{p[1]}={HIDDEN}" if _SECRET_NAME.search(p[1]) else p[0], source[start:])

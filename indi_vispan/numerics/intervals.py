@@ -68,6 +68,8 @@ class Intervals(NamedTuple):
 
     def without(self, starts: Floats, ends: Floats) -> "Intervals":
         """With these gaps cut out. They must ascend and not overlap."""
+        if not len(starts):
+            return self.take(self.start < self.end)
         kept_starts, kept_ends = np.concatenate([[-np.inf], ends]), np.concatenate([starts, [np.inf]])
         which, kept = overlaps(self.start, self.end, kept_starts, kept_ends)
         start, end = np.maximum(self.start[which], kept_starts[kept]), np.minimum(self.end[which], kept_ends[kept])

@@ -30,23 +30,21 @@ def refine(family: Family, brackets: Brackets, tolerance: ArrayLike, guess: Floa
     """The root in each bracket, by Anderson and Björck's false position. A guess outside its bracket is ignored."""
     member, far, near, at_far, at_near = brackets
     roots, open_ = np.empty(len(member)), np.arange(len(member))
-    least = np.broadcast_to(tolerance, roots.shape)
+    least, positive = np.full(len(member), tolerance), at_near > 0
     function = family(member)
-    for step in range(_MOST_STEPS):
-        width = far - near
-        size = np.abs(width)
-        done = size <= 2 * least
-        with np.errstate(divide="ignore", invalid="ignore"):
-            share = at_near / (at_near - at_far)
-            finished = np.count_nonzero(done)
-            if 2 * finished >= len(done):
+    with np.errstate(divide="ignore", invalid="ignore"):
+        for step in range(_MOST_STEPS):
+            width, share = far - near, at_near / (at_near - at_far)
+            floor = least / np.abs(width)  # the tolerance as a share of the bracket
+            done = floor >= 0.5
+            if 2 * (finished := np.count_nonzero(done)) >= len(done):
                 roots[open_] = near + width * np.where(share >= 0, share, 0.5)
                 if finished == len(done):
                     break
-                left = np.flatnonzero(~done)
-                open_, near, far, at_near, at_far, least, width, size, share, done = (
-                    column[left] for column in (open_, near, far, at_near, at_far, least, width, size, share, done)
-                )
+                left = (~done).nonzero()[0]
+                open_, near, far, at_near, at_far, positive, least, width, share, floor = [
+                    column[left] for column in (open_, near, far, at_near, at_far, positive, least, width, share, floor)
+                ]
                 function = family(member[open_])
             if step == 0 and guess is not None:
                 guessed = (guess[open_] - near) / width
@@ -54,28 +52,33 @@ def refine(family: Family, brackets: Brackets, tolerance: ArrayLike, guess: Floa
             elif step >= _SECANT_STEPS and step % 2:
                 share = np.full_like(share, 0.5)
             # Never a step below the tolerance: the last one then crosses the root and closes the bracket.
-            floor = np.fmin(least / size, 0.5)
+            floor = np.fmin(floor, 0.5)
             x = near + width * np.fmin(np.fmax(share, floor), 1 - floor)
             value = function(x)
-            damping = 1 - value / at_near
-        crossed = (value > 0) != (at_near > 0)
-        at_far = np.where(crossed, at_near, at_far * np.where(damping > 0, damping, 0.5))
-        far, near, at_near = np.where(crossed, near, far), x, value
+            damping, was_positive, positive = 1 - value / at_near, positive, value > 0
+            crossed = positive != was_positive
+            at_far = np.where(crossed, at_near, at_far * np.where(damping > 0, damping, 0.5))
+            far, near, at_near = np.where(crossed, near, far), x, value
     return roots
 
 
 def sign_changes(grid: Floats, values: Floats) -> Brackets:
     """From `values[j, member]` at `grid[j]`, in order of member and then of the grid."""
     positive = values > 0
-    member, cell = np.divmod(np.flatnonzero((positive[1:] != positive[:-1]).T), len(grid) - 1)
-    return Brackets(member, grid[cell], grid[cell + 1], values[cell, member], values[cell + 1, member])
+    changes, cells = (positive[1:] != positive[:-1]).T.ravel().nonzero()[0], len(grid) - 1
+    member = changes // cells
+    cell = changes - member * cells
+    low, flat = cell * values.shape[1] + member, values.ravel()
+    return Brackets(member, grid[cell], grid[cell + 1], flat[low], flat[low + values.shape[1]])
 
 
 def bracket_roots(grid: Floats, values: Floats, turning: Ints, turn_x: Floats, at_turn: Floats) -> Brackets:
     """The sign changes on the grid, and the pairs of roots that lie inside one cell, around a turning point."""
-    cell = np.clip(np.searchsorted(grid, turn_x) - 1, 0, len(grid) - 2)
+    cell = grid[1:-1].searchsorted(turn_x)
     before, after = values[cell, turning], values[cell + 1, turning]
-    hidden = np.flatnonzero(((at_turn > 0) != (before > 0)) & ((at_turn > 0) != (after > 0)))
+    hidden = (((at_turn > 0) != (before > 0)) & ((at_turn > 0) != (after > 0))).nonzero()[0]
+    if not len(hidden):
+        return sign_changes(grid, values)
     member, x, value, cell = turning[hidden], turn_x[hidden], at_turn[hidden], cell[hidden]
     parts = (
         sign_changes(grid, values),
@@ -89,11 +92,11 @@ def positive_stretches(grid: Floats, values: Floats, brackets: Brackets, roots: 
     """Where each member is positive, given all its roots."""
 
     def edges(end: int, among: Ints) -> tuple[Ints, Floats]:
-        already = np.flatnonzero(values[end] > 0)
+        already = (values[end] > 0).nonzero()[0]
         member = np.concatenate([already, brackets.member[among]])
         x = np.concatenate([np.full(len(already), grid[end]), roots[among]])
-        order = np.argsort(member * 2.0 + (x - grid[0]) / (grid[-1] - grid[0]), kind="stable")
+        order = (member * 2.0 + (x - grid[0]) / (grid[-1] - grid[0])).argsort(kind="stable")
         return member[order], x[order]
 
     rising = brackets.at_high > 0
-    return Intervals(*edges(0, np.flatnonzero(rising)), edges(-1, np.flatnonzero(~rising))[1])
+    return Intervals(*edges(0, rising.nonzero()[0]), edges(-1, (~rising).nonzero()[0])[1])

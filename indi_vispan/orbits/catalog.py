@@ -72,11 +72,11 @@ class Catalog:
     @cached_property
     def norad_ids(self) -> Ints:
         numbers = [NO_NUMBER if orbit.norad_id is None else orbit.norad_id for orbit in self.ephemerides]
-        return np.r_[self.elements.norad_id, np.array(numbers, np.int64)]
+        return np.concatenate([self.elements.norad_id, np.array(numbers, np.int64)])
 
     @cached_property
     def names(self) -> Texts:
-        return np.r_[self.elements.name, np.array([orbit.name for orbit in self.ephemerides], object)]
+        return np.concatenate([self.elements.name, np.array([orbit.name for orbit in self.ephemerides], object)])
 
     @cached_property
     def designators(self) -> Texts:
@@ -84,7 +84,7 @@ class Catalog:
 
     @cached_property
     def epochs_s(self) -> Floats:
-        return np.r_[self.elements.epoch_s, [orbit.epoch_s for orbit in self.ephemerides]]
+        return np.concatenate([self.elements.epoch_s, [orbit.epoch_s for orbit in self.ephemerides]])
 
     def ages_days(self, rows: Ints, unix_s: Floats) -> Floats:
         """How old orbit `rows[i]` is at `unix_s[i]`."""

@@ -40,6 +40,8 @@ class _DecayScan:
         epoch_s = self.mean.epoch_s
         limit_s = np.full(len(epoch_s), self.direction * np.inf)
         heading_there = self.direction * (far_s - epoch_s) > 0
+        if not heading_there.any():
+            return limit_s
         rows = np.flatnonzero(heading_there & ~_surely_up(self.mean, np.where(heading_there, far_s, epoch_s)))
         if not len(rows):
             return limit_s
@@ -109,7 +111,7 @@ class _DecayScan:
         """Narrows down the time of decay. Infinite, towards the epoch, for an object that was never in orbit."""
         never = good_s == bad_s
         while np.any(np.abs(bad_s - good_s) > 5e-4):
-            times_s = good_s[:, None] + (bad_s - good_s)[:, None] * np.linspace(0, 1, 9)
+            times_s = good_s[:, None] + (bad_s - good_s)[:, None] * np.linspace(0, 1, 21)
             failed = self._failed(rows, self.propagator.teme(rows, times_s)[0])
             failed[:, 0], failed[:, -1] = False, True
             each, first = np.arange(len(rows)), failed.argmax(axis=1)
@@ -133,8 +135,11 @@ def _surely_up(mean: MeanOrbits, unix_s: Floats) -> Bools:
 
 
 def _last_sure_s(mean: MeanOrbits, far_s: float) -> Floats:
-    sure_s, reach_s = mean.epoch_s, far_s - mean.epoch_s
-    for _ in range(12):
-        reach_s = reach_s / 2
-        sure_s = np.where(_surely_up(mean, sure_s + reach_s), sure_s + reach_s, sure_s)
+    """To a 4096th of the way from the epoch."""
+    sure_s, step_s = mean.epoch_s, far_s - mean.epoch_s
+    copies = mean.take(np.tile(np.arange(len(sure_s)), 15))
+    for _ in range(3):
+        step_s = step_s / 16
+        sure = _surely_up(copies, (sure_s + step_s * np.arange(1, 16)[:, None]).ravel()).reshape(15, -1)
+        sure_s = sure_s + step_s * sure.cumprod(axis=0).sum(axis=0)
     return sure_s

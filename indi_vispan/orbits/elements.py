@@ -1,7 +1,7 @@
 """SGP4 element sets, as columns."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,7 +15,7 @@ PLACEHOLDER_NAMES = {"", "UNKNOWN", "NONE", "N/A", "TBA", "TBD", "TBA - TO BE AS
 
 def is_provisional(numbers: Ints) -> Bools:
     """Placeholders, and the 70000s, which CelesTrak and observers use again for each coming launch."""
-    return np.isin(numbers, PLACEHOLDER_NUMBERS) | (numbers // 10000 == 7)
+    return (numbers == np.array(PLACEHOLDER_NUMBERS)[:, None]).any(axis=0) | (numbers // 10000 == 7)
 
 
 def object_key(norad_id: int | None, name: str) -> int | str:
@@ -74,7 +74,7 @@ class Elements:
         return cls(*map(np.concatenate, zip(*(part._columns() for part in parts), strict=True)))
 
     def _columns(self) -> list[Any]:
-        return [getattr(self, field.name) for field in fields(self)]
+        return [getattr(self, name) for name in ElementSet._fields]
 
     def __len__(self) -> int:
         return len(self.epoch_s)

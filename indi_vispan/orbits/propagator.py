@@ -42,10 +42,10 @@ class Propagator:
         if not unix_s.size:
             return np.empty((*unix_s.shape, 3)), np.empty((*unix_s.shape, 3))
         whole, fraction = julian_date(unix_s.ravel())
-        firsts = np.flatnonzero(np.r_[True, rows[1:] != rows[:-1]])
-        objects = rows[firsts].tolist()
+        firsts = np.concatenate([[True], rows[1:] != rows[:-1], [True]]).nonzero()[0]
+        objects = rows[firsts[:-1]].tolist()
         records = self._initialised(objects)
-        cuts = (np.r_[firsts, len(rows)] * (unix_s.size // len(rows))).tolist()
+        cuts = (firsts * (unix_s.size // len(rows))).tolist()
         runs = [
             records[row].sgp4_array(whole[a:b], fraction[a:b])
             for row, a, b in zip(objects, cuts, cuts[1:], strict=False)

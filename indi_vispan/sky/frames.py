@@ -48,18 +48,17 @@ def itrs_to_teme(itrs: Floats, unix_s: ArrayLike) -> Floats:
     return spin(_polar_motion(itrs, -pole_x, -pole_y), -gmst)
 
 
-def _gcrs_to_teme_matrix(unix_s: ArrayLike) -> Floats:
-    """IAU 2000B, good to a milliarcsecond. UTC serves for UT1, since the two angles differ only by precession."""
-    utc = julian_date(unix_s)
-    return erfa.rz(erfa.era00(*utc) - erfa.gmst82(*utc), erfa.c2i00b(*terrestrial_time(unix_s)))
+def gcrs_to_teme_matrix(*tt: ArrayLike) -> Floats:
+    """IAU 2000B, good to a milliarcsecond. TT serves for UT1, since the two angles differ only by precession."""
+    return erfa.rz(erfa.era00(*tt) - erfa.gmst82(*tt), erfa.c2i00b(*tt))
 
 
 def gcrs_to_teme(gcrs: Floats, unix_s: ArrayLike) -> Floats:
-    return erfa.rxp(_gcrs_to_teme_matrix(unix_s), gcrs)
+    return erfa.rxp(gcrs_to_teme_matrix(*terrestrial_time(unix_s)), gcrs)
 
 
 def teme_to_gcrs(teme: Floats, unix_s: ArrayLike) -> Floats:
-    return erfa.trxp(_gcrs_to_teme_matrix(unix_s), teme)
+    return erfa.trxp(gcrs_to_teme_matrix(*terrestrial_time(unix_s)), teme)
 
 
 def gcrs_to_itrs(gcrs: Floats, unix_s: ArrayLike) -> Floats:

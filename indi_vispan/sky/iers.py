@@ -19,14 +19,13 @@ from numpy.typing import ArrayLike
 
 from ..arrays import Floats, Ints
 from ..errors import InputError
-from ..numerics.polynomials import evaluate
 from .time import DAY_S, UNIX_EPOCH_MJD, format_utc
 
 FINALS_NAME = "finals2000A.all"
 LEAP_SECONDS_NAME = "Leap_Second.dat"
 _FINALS_WIDTH = 68
 _FINALS_FIELDS = ((7, 15, 2), (58, 68, 7), (18, 27, 6), (37, 46, 6))  # first column, end, decimal places
-_RECENT_BYTES = 160_000  # the end of finals2000A: a year of predictions, and more than a year before them
+_RECENT_BYTES = 160_000  # of finals2000A: a year of predictions, and more than a year before them
 _RAD_PER_ARCSEC = np.pi / 648000
 _Table = TypeVar("_Table")
 
@@ -55,7 +54,12 @@ def update_folder() -> Path:
 
 
 def _update_folder() -> str:
-    """As text, since every look-up needs it and paths are slow to build."""
+    return _folder_for(os.environ.get("XDG_DATA_HOME"), os.environ.get("HOME"))
+
+
+@lru_cache(maxsize=1)
+def _folder_for(*_environment: str | None) -> str:
+    """Cached, since every look-up of the Earth's angle needs it."""
     return os.path.join(platformdirs.user_data_dir("indi_vispan"), "iers")
 
 
@@ -79,7 +83,7 @@ def _decimals(characters: Ints, places: int) -> Floats:
     known = digits < 10
     if not ((characters[:, point] == ord(".")).all() and (known | minus | (figures == ord(" "))).all()):
         raise InputError("not an IERS finals2000A table: its columns are not numbers")
-    size = evaluate((digits * known)[::-1].astype(float), np.array(10.0)) / 10.0**places
+    size = np.einsum("c,cn->n", 10.0 ** np.arange(len(figures))[::-1], digits * known) / 10.0**places
     return np.where(minus.any(axis=0), -size, size)
 
 

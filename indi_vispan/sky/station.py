@@ -51,10 +51,18 @@ class Station:
 
 
 def azimuth_elevation_deg(enu: Floats) -> tuple[Floats, Floats]:
-    """Azimuth runs from north through east, 0…360."""
     east, north, up = components(enu)
+    return azimuth_deg(east, north), elevation_deg(east, north, up)
+
+
+def azimuth_deg(east: Floats, north: Floats) -> Floats:
+    """From north through east, 0…360."""
     azimuth = np.degrees(np.arctan2(east, north))
-    return azimuth + 360 * (azimuth < 0), np.degrees(np.arctan2(up, np.sqrt(east * east + north * north)))
+    return azimuth + 360 * (azimuth < 0)
+
+
+def elevation_deg(east: Floats, north: Floats, up: Floats) -> Floats:
+    return np.degrees(np.arctan2(up, np.sqrt(east * east + north * north)))
 
 
 def enu_direction(azimuth_deg: ArrayLike, elevation_deg: ArrayLike) -> Floats:

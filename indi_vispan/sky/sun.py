@@ -1,6 +1,5 @@
 """The Sun's apparent place, from ERFA or from the paper's series."""
 
-import warnings
 from functools import lru_cache
 
 import erfa
@@ -9,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from ..arrays import Floats
 from ..numerics.polynomials import basis, evaluate, powers_of
-from .frames import gcrs_to_teme, teme_to_itrs, terrestrial_time
+from .frames import gcrs_to_teme_matrix, teme_to_itrs, terrestrial_time
 from .station import Station, azimuth_elevation_deg
 from .time import DAY_S, UNIX_EPOCH_JD
 
@@ -17,38 +16,41 @@ SUN_MODELS = ("precise", "analytic")
 SUN_RADIUS_KM = 695700.0
 AU_KM = erfa.DAU / 1000
 _NODES_A_DAY = 8  # a straight line between them stays within 0.001″ of the Sun's direction
-_SHARES = np.arange(_NODES_A_DAY + 1) / _NODES_A_DAY
+_BLOCK_DAYS, _EXACT_NODES = 4, 5  # and a polynomial through these within 0.0005″
+_BLOCK_S = _BLOCK_DAYS * DAY_S
 
 
-@lru_cache(maxsize=1024)
-def _day_of_nodes(day: int) -> Floats:
-    """Taken from a cubic through four exact places, which is within 0.0001″."""
-    cubic = basis(4)
-    unix_s = (day + (cubic.nodes + 1) / 2) * DAY_S
-    unix_s[-1] -= 1e-3  # before any leap second
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", erfa.ErfaWarning)  # outside 1900–2100 it is still far better than 1″
-        from_sun, from_barycentre = erfa.epv00(*terrestrial_time(unix_s))
+@lru_cache(maxsize=256)
+def _block_of_nodes(block: int) -> Floats:
+    """Rows of the time, x, y and z. The polynomial runs in TT, which has no leap seconds."""
+    day_starts_s = block * _BLOCK_S + np.arange(_BLOCK_DAYS)[:, None] * DAY_S
+    unix_s = day_starts_s + np.arange(_NODES_A_DAY + 1) * (DAY_S / _NODES_A_DAY)
+    unix_s[:, -1] -= 1e-3  # before any leap second
+    unix_s = unix_s.ravel()
+    whole, fraction = terrestrial_time(unix_s)
+    days = whole - whole[0] + fraction
+    middle, half = (days[-1] + days[0]) / 2, (days[-1] - days[0]) / 2
+    exact_km = _apparent_km(whole[0], middle + half * basis(_EXACT_NODES).nodes)
+    return np.vstack([unix_s, evaluate(powers_of(exact_km)[..., None], (days - middle) / half)])
+
+
+def _apparent_km(whole: float, days: Floats) -> Floats:
+    """In TEME at a Julian date in TT."""
+    # The plain ufunc does not warn outside 1900–2100, where it is still far better than 1″.
+    from_sun, from_barycentre, _ = erfa.ufunc.epv00(whole, days)
     distance_au, direction = erfa.pn(-from_sun["p"])
     velocity_c = from_barycentre["v"] / erfa.DC
-    apparent = erfa.ab(direction, velocity_c, distance_au, np.sqrt(1 - np.sum(velocity_c**2, axis=-1)))
-    exact_km = gcrs_to_teme(apparent * distance_au[:, None] * AU_KM, unix_s)
-    return evaluate(powers_of(exact_km), 2 * _SHARES[:, None] - 1)
+    apparent = erfa.ab(direction, velocity_c, distance_au, np.sqrt(1 - (velocity_c**2).sum(axis=-1)))
+    return erfa.rxp(gcrs_to_teme_matrix(whole, days), apparent * distance_au[:, None] * AU_KM)
 
 
 def _precise_km(unix_s: Floats) -> Floats:
     if not unix_s.size:
         return np.empty((*unix_s.shape, 3))
-    days = unix_s / DAY_S
-    first, last = int(np.floor(days.min())), int(np.floor(days.max()))
-    needed = (
-        np.arange(first, last + 1)
-        if last - first < 4
-        else first + np.flatnonzero(np.bincount((days - first).astype(int).ravel()))
-    )
-    nodes = (needed[:, None] + _SHARES).ravel()
-    places = np.concatenate([_day_of_nodes(day) for day in needed.tolist()])
-    return np.stack([np.interp(days, nodes, column) for column in places.T], axis=-1)
+    first, last = int(unix_s.min() // _BLOCK_S), int(unix_s.max() // _BLOCK_S)
+    needed = range(first, last + 1) if last - first < 4 else np.unique(unix_s // _BLOCK_S).astype(int).tolist()
+    nodes_s, *places_km = np.concatenate([_block_of_nodes(block) for block in needed], axis=1)
+    return np.stack([np.interp(unix_s, nodes_s, column) for column in places_km], axis=-1)
 
 
 def _analytic_km(unix_s: Floats) -> Floats:

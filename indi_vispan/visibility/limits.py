@@ -4,11 +4,11 @@ from dataclasses import dataclass, replace
 from math import radians
 from typing import Any, cast
 
-from ..arrays import Floats
+from ..arrays import Floats, components
 from ..errors import InputError, require_between, require_kind
 from ..sky.horizon.profile import Horizon
 from ..sky.refraction import Atmosphere
-from ..sky.station import azimuth_elevation_deg
+from ..sky.station import azimuth_deg, elevation_deg
 from ..sky.sun import SUN_MODELS
 from ..sky.targets import SkyTarget, disc_radius_rad, require_field
 
@@ -85,5 +85,9 @@ class Limits:
 
 def seen_at_deg(enu_km: Floats, limits: Limits) -> tuple[Floats, Floats]:
     """Azimuth and the elevation that the limits speak of: apparent if they have an atmosphere."""
-    azimuth, elevation = azimuth_elevation_deg(enu_km)
-    return azimuth, elevation if limits.atmosphere is None else limits.atmosphere.apparent_deg(elevation)
+    return azimuth_deg(enu_km[..., 0], enu_km[..., 1]), seen_elevation_deg(enu_km, limits)
+
+
+def seen_elevation_deg(enu_km: Floats, limits: Limits) -> Floats:
+    elevation = elevation_deg(*components(enu_km))
+    return elevation if limits.atmosphere is None else limits.atmosphere.apparent_deg(elevation)

@@ -146,6 +146,8 @@ def extra_fields(limits: Limits) -> list[tuple[str, Any]]:
 
 
 def columns_for(limits: Limits) -> np.dtype[Any]:
+    if limits.sightline is None:
+        return COLUMNS
     return np.dtype([*((name, COLUMNS[name]) for name in COLUMNS.names or ()), *extra_fields(limits)], align=True)
 
 
@@ -251,6 +253,12 @@ def magnitude_text(magnitude: float | None, kind: str | None) -> str:
     if magnitude is None or math.isnan(magnitude):
         return ""
     return f"{'~' * (kind in ('typical', 'estimated'))}{round(magnitude, 1) + 0.0:.1f}"
+
+
+def joined(parts: Sequence[Any], limits: Limits) -> Any:
+    """Arrays of columns end to end. Copied as bytes, since numpy would go field by field."""
+    dtype = columns_for(limits)
+    return np.concatenate([np.empty(0, np.uint8), *(part.view(np.uint8) for part in parts)]).view(dtype)
 
 
 def in_order(columns: Any) -> Any:

@@ -1,7 +1,8 @@
 #!/usr/bin/env python3
 """Times the window search beside sgp4-predict and Skyfield on one catalog, and checks that their answers agree.
 
-Each run is a fresh process on one core. It is timed from reading the file to having every window, imports excluded.
+Each run is a fresh process with no limit on its threads, as in any program that imports the library. It is timed in CPU
+of all its threads, from reading the file to having every window, imports excluded.
 """
 
 import argparse
@@ -12,7 +13,8 @@ from pathlib import Path
 from _checkout import enter
 
 enter()
-os.environ["OPENBLAS_NUM_THREADS"] = "1"
+for limit in ("OPENBLAS_NUM_THREADS", "GOTO_NUM_THREADS", "OMP_NUM_THREADS"):
+    os.environ.pop(limit, None)
 
 
 def main() -> int:
@@ -30,6 +32,7 @@ def main() -> int:
     parser.add_argument("--repeat", type=int, default=5, help="runs of each, of which the quickest counts")
     parser.add_argument("--skyfield-objects", type=int, default=400, help="Skyfield gets an even sample of this size")
     parser.add_argument("--no-peers", action="store_true")
+    parser.add_argument("--sizes", type=int, nargs="+", default=(), help="also race on even samples of these sizes")
     parser.add_argument("--planning", action="store_true", help="also time us with a horizon and all filters")
     parser.add_argument("--transits", action="store_true", help="also time transits and crossings")
     parser.add_argument("--mixes", action="store_true", help="also time as many generated debris and eccentric orbits")

@@ -17,6 +17,7 @@ class Task:
     dark_s: tuple = ()
     magnitudes: Path | None = None
     near: dict | None = None  # the arguments of find_transits, or with `at` of find_crossings
+    twice: bool = False
 
 
 def moment(unix_s):

@@ -1,6 +1,5 @@
 """Runs the contenders, compares their answers and prints the figures."""
 
-import os
 import platform
 import re
 import time
@@ -20,23 +19,29 @@ from scripts.benchmarks.search_contenders import SUN_DEG, Task
 # seconds, and by a minute or more where a pass only brushes the shadow.
 AGREEMENT = 0.99
 SURE_S = 30
+IMPORT_SPIN_S = 0.2  # importing numpy starts BLAS threads, which spin briefly; that is part of the import
 
 
 class Run(NamedTuple):
     seconds: float
+    again_s: float  # of a second search in the same process
     megabytes: float
     answer: Any
     extra: Any
 
 
 def timed(contender, task):
-    os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
     warnings.simplefilter("ignore")
     search = contender(task)
+    time.sleep(IMPORT_SPIN_S)
     started = time.process_time()
     result = search()
     seconds = time.process_time() - started
-    return Run(seconds, int(re.search(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[1]) / 1024, *result)
+    megabytes = int(re.search(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[1]) / 1024
+    started = time.process_time()
+    if task.twice:
+        search()
+    return Run(seconds, time.process_time() - started, megabytes, *result)
 
 
 def quickest(entries, repeat):
@@ -46,7 +51,10 @@ def quickest(entries, repeat):
         for name, entry in entries.items():
             with ProcessPoolExecutor(1, get_context("spawn")) as child:
                 runs[name].append(child.submit(timed, *entry).result())
-    return {name: min(tries, key=lambda run: run.seconds) for name, tries in runs.items()}
+    return {
+        name: min(tries, key=lambda run: run.seconds)._replace(again_s=min(run.again_s for run in tries))
+        for name, tries in runs.items()
+    }
 
 
 def by_object(numbers=(), starts_s=(), ends_s=()):
@@ -120,6 +128,11 @@ def entries_for(args, folder):
             ("Skyfield", contenders.skyfield, some),
         ):
             entries[name] = contender, replace(task, path=written(folder / name, catalog, part)), len(part)
+        for size in args.sizes:
+            part = rows[np.linspace(0, len(rows) - 1, min(size, len(rows))).astype(int)]
+            sample = replace(task, path=written(folder / f"{size}.tle", catalog, part), twice=True)
+            entries[size, "ours"] = contenders.vispan, sample, len(part)
+            entries[size, "theirs"] = contenders.sgp4_predict, sample, len(part)
     if args.planning:
         magnitudes = folder / "magnitudes.csv"
         magnitudes.write_text("norad_id,molczan\n" + "".join(f"{n},{4 + n % 5}\n" for n in catalog.norad_ids))
@@ -154,15 +167,24 @@ def run(args):
         entries, sizes = entries_for(args, Path(folder))
         runs = quickest(entries, args.repeat)
     processor = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
-    print(f"{processor[1] if processor else platform.machine()}, Python {platform.python_version()}, one core")
+    print(f"{processor[1] if processor else platform.machine()}, Python {platform.python_version()}")
     print(" " * 21 + " sat-days   CPU s  ms each over ours  peak MB states each  windows")
     ours_s = runs["indi_vispan"].seconds / sizes["indi_vispan"]
     for name, result in runs.items():
+        if isinstance(name, tuple):
+            continue
         size = sizes[name]
         line = f"{name:20} {size:9.0f} {result.seconds:7.3f} {1000 * result.seconds / size:8.4f}"
         line += f" {result.seconds / size / ours_s:9.2f} {result.megabytes:8.0f}"
         mine = entries[name][0] is contenders.vispan
         print(line + (f" {result.extra / size:11.1f} {len(result.answer[0]):8}" if mine else ""))
+    for size in () if args.no_peers else args.sizes:
+        ours, theirs = runs[size, "ours"], runs[size, "theirs"]
+        first, again = (
+            f"{1000 * a:.1f} ms against {1000 * b:.1f}, {b / a:.2f} times"
+            for a, b in zip(ours[:2], theirs[:2], strict=True)
+        )
+        print(f"{sizes[size, 'ours'] / args.days:.0f} objects: {first} as fast; a second search {again}")
     if not args.no_peers and not check_answers(runs):
         print(f"The answers do not agree: fewer than {AGREEMENT:.0%} of the windows match.")
         return 1

@@ -3,8 +3,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from indi_vispan.numerics.angles import cos_sin
 from indi_vispan.numerics.intervals import Intervals
 from indi_vispan.numerics.polynomials import basis, zeros
+from indi_vispan.numerics.products import on_axes, product
 from indi_vispan.numerics.roots import Brackets, bracket_roots, positive_stretches, refine
 
 
@@ -46,6 +48,18 @@ def test_polynomials_through_nodes_find_the_zeros_of_a_sine():
     brackets, roots = zeros(values, np.full(2, 1e-12))
     assert brackets.member.tolist() == [0, 1, 1, 1]
     assert roots == pytest.approx([-0.5, (-np.pi - 0.5) / 4, -0.125, (np.pi - 0.5) / 4], abs=1e-7)
+
+
+def test_the_table_of_sines_agrees_with_numpy():
+    angles = np.r_[np.random.default_rng(1).uniform(-2000, 2000, 5000), np.pi * np.arange(-4, 5) / 2, np.nan]
+    np.testing.assert_allclose(cos_sin(angles), [np.cos(angles), np.sin(angles)], rtol=0, atol=1e-12)
+
+
+def test_a_product_in_pieces_is_the_whole_product():
+    random = np.random.default_rng(2)
+    matrix, vectors = random.normal(size=(3, 3)), random.normal(size=(2, 25_001, 3))
+    np.testing.assert_allclose(product(matrix, vectors[0].T), np.einsum("ij,nj->in", matrix, vectors[0]), atol=1e-14)
+    np.testing.assert_allclose(on_axes(vectors, matrix), np.einsum("ij,knj->kni", matrix, vectors), atol=1e-14)
 
 
 def cells(starts, ends):

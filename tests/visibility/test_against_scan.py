@@ -9,6 +9,7 @@ from indi_vispan import Atmosphere, Horizon, Limits, Station
 from indi_vispan.orbits.formats.recognise import read_text
 from indi_vispan.visibility.limits import SHADOW_MODELS
 from indi_vispan.visibility.search.find import search
+from indi_vispan.visibility.search.setup import SearchSetup
 from tests.support.orbits import as_text, element_set, from_text, generate
 from tests.support.paper import CHANGCHUN, PAPER_TLE
 from tests.support.scan import Sky, Track, View, compare
@@ -24,6 +25,12 @@ def checked(sets, sky, *questions):
     return answers
 
 
+@pytest.fixture(params=[SearchSetup.few_arcs, 0], ids=["small catalog", "large catalog"])
+def either_size(request, monkeypatch):
+    """A small catalog skips steps of the search, so the test is also run with them all."""
+    monkeypatch.setattr(SearchSetup, "few_arcs", request.param)
+
+
 def seconds(start_s, hours):
     return Sky(start_s + np.arange(hours * 3600 + 1.0))
 
@@ -36,7 +43,9 @@ def random_horizon(random):
 
 
 @pytest.mark.parametrize("seed", range(10))
-def test_random_orbits_stations_dates_and_limits(seed):
+def test_random_orbits_stations_dates_and_limits(seed, monkeypatch):
+    if seed % 3:
+        monkeypatch.setattr(SearchSetup, "few_arcs", 0)
     random = np.random.default_rng(seed)
     sky = seconds(round(random.uniform(6e8, 1.75e9)), 6)
     sets = generate(50, sky.unix_s[0], "everything", random.choice([1, 10, 30]), seed)
@@ -66,7 +75,7 @@ def test_the_comparison_notices_a_lost_a_late_and_an_invented_window():
         assert word in " ".join(compare(sets, sky, [wrong]))
 
 
-def test_poles_equator_and_date_line():
+def test_poles_equator_and_date_line(either_size):
     sets, sky = generate(40, NOW_S, "everything", seed=11), seconds(NOW_S, 4)
     places = [(90, 0), (-90, 77), (0, 180), (0, -180), (-20, 359.999), (-20, -0.001)]
     answers = checked(sets, sky, *((Station(*place), Limits(5, 90)) for place in places))
@@ -74,7 +83,7 @@ def test_poles_equator_and_date_line():
     assert answers[2].columns["start_s"] == pytest.approx(answers[3].columns["start_s"], abs=1e-3)
 
 
-def test_a_leap_second_neither_splits_nor_shifts_windows():
+def test_a_leap_second_neither_splits_nor_shifts_windows(either_size):
     leap_s = datetime(2017, 1, 1, tzinfo=UTC).timestamp()
     sets, sky = generate(150, leap_s, "everything", seed=12), seconds(leap_s - 1800, 1)
     (windows,) = checked(sets, sky, (Station(48, 2), Limits(0)))
@@ -82,7 +91,7 @@ def test_a_leap_second_neither_splits_nor_shifts_windows():
 
 
 @pytest.mark.parametrize("heights_km", [(400, 410), (300, 5000), (20200, 20300), (600, 39700)])
-def test_a_pass_that_clears_the_mask_for_just_over_a_second(heights_km):
+def test_a_pass_that_clears_the_mask_for_just_over_a_second(heights_km, either_size):
     sets, sky = [element_set(1, NOW_S, *heights_km, 63, node=40, perigee=100)], seconds(NOW_S, 14)
     elevation = View(sky, CHANGCHUN, Limits()).look(Track(*sets[0][1:], sky).teme_km)[1]
     peaks = 1 + np.flatnonzero((elevation[1:-1] > elevation[:-2]) & (elevation[1:-1] > elevation[2:]))
@@ -102,7 +111,7 @@ def test_a_pass_that_clears_the_mask_for_just_over_a_second(heights_km):
 
 
 @pytest.mark.parametrize("shadow", ["centre", "umbra", "penumbra", "cylinder"])
-def test_the_equinox_shadow_splits_a_geostationary_night(shadow):
+def test_the_equinox_shadow_splits_a_geostationary_night(shadow, either_size):
     equinox_s = datetime(2025, 3, 20, 16, tzinfo=UTC).timestamp()
     sets = [element_set(1, equinox_s, 35780, 35792, 0.05, anomaly=58)]
     (windows,) = checked(sets, seconds(equinox_s, 16), (Station(30, 0), Limits(shadow=shadow)))

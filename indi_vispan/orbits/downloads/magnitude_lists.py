@@ -62,9 +62,9 @@ def lists_folder() -> Path:
 def downloaded() -> Any:
     """The lists fetched so far, merged into one array of ENTRY. A damaged copy counts as missing."""
     copies = []
-    for public in PUBLIC_LISTS:
+    for public in PUBLIC_LISTS if os.path.isdir(lists_folder()) else ():
         with suppress(OSError):
-            copies.append((public.copy, public.copy.stat().st_mtime_ns))
+            copies.append((path := public.copy, path.stat().st_mtime_ns))
     return _merged(tuple(copies))
 
 

@@ -12,6 +12,7 @@ import numpy as np
 from ...arrays import Bools, Ints, Texts
 from ...inputs.remarks import Remarks
 from ...inputs.text import tidy
+from ...numerics.tuning import tuned_numpy
 from ..catalog import Catalog
 from ..elements import Elements
 from .checks import require_count, valid_sets
@@ -23,7 +24,7 @@ _PADDED_WIDTH = 80
 _NAME_WIDTH = 26  # the standard 24, after Space-Track's "0 "
 _NEWLINE, _RETURN, _SPACE, _ZERO, _ONE, _TWO, _SMALL_A = b"\n\r 012a"
 _STARTS_NAME = np.array([chr(code).isalnum() or code > 127 for code in range(256)])
-_NEEDS_CLEANING = np.array([not 32 <= code < 127 or chr(code) in '",;|\\:' for code in range(256)])
+_NEEDS_CLEANING = bytes(not 32 <= code < 127 or chr(code) in '",;|\\:' for code in range(256))
 _BLOCK = 1 << 16
 _USUAL_START = re.compile(rb"(?:[^\r\n]{0,26}\r?\n)?1 [ -~]{67}\r?\n2 [ -~]{67}\r?\n")
 
@@ -43,7 +44,7 @@ class _TleBytes:
             count += len(breaks[-1])
             require_lines(count, origin)
         ends = np.concatenate([*breaks, [len(content)]])
-        self.starts = np.r_[0, ends + 1]
+        self.starts = np.concatenate([[0], ends + 1])
         self.ends = ends - (self._at(ends - 1) == _RETURN)
 
     def _at(self, offsets: Ints) -> Ints:
@@ -73,15 +74,16 @@ class _TleBytes:
         starts, ends = self.starts[lines], self.ends[lines]
         firsts = starts + 2 * ((self.data[starts] == _ZERO) & (self.data[starts + 1] == _SPACE))
         characters = columns(self.data, firsts, _NAME_WIDTH)
-        lengths = (ends - firsts).astype(np.uint8)
-        kept, odd = np.zeros((2, len(lines)), bool)
-        for column in reversed(range(_NAME_WIDTH)):
-            found = characters[column]
-            kept |= (column < lengths) & (found != _SPACE)
-            found *= kept
-            starts_word = characters[column - 1] == _SPACE if column else True
-            # Two spaces in a row, or a word in lower case, as prose has.
-            odd |= kept & ((starts_word & ((found == _SPACE) | (found >= _SMALL_A))) | _NEEDS_CLEANING.take(found))
+        counts = np.arange(1, _NAME_WIDTH + 1, dtype=np.uint8)[:, None]
+        is_space = characters == _SPACE
+        printed = ~is_space & (counts <= (ends - firsts).astype(np.uint8))
+        kept = counts <= (printed * counts).max(axis=0)
+        characters *= kept
+        # Two spaces in a row, or a word in lower case, as prose has.
+        suspect = is_space | (characters >= _SMALL_A)
+        suspect[1:] &= is_space[:-1]
+        suspect |= np.frombuffer(characters.tobytes().translate(_NEEDS_CLEANING), bool).reshape(characters.shape)
+        odd = (suspect & kept).any(axis=0)
         names = as_texts(characters)
         for row in np.flatnonzero(odd):
             names[row] = read_name_line(self.text(lines[row], lines[row] + 1)).name
@@ -98,6 +100,7 @@ def read_tle(content: bytes, origin: str, *, checksums: bool = True) -> Catalog 
     return read_sets(content, Remarks(origin), checksums)
 
 
+@tuned_numpy()
 def read_sets(content: bytes, remarks: Remarks, checksums: bool) -> Catalog | None:
     origin = remarks.origin
     source = _TleBytes(content, origin)
@@ -106,7 +109,7 @@ def read_sets(content: bytes, remarks: Remarks, checksums: bool) -> Catalog | No
     good, elements = read_pairs(source.data, source.starts[lines], source.starts[lines + 1], checksums)
     lines = lines[good]
 
-    gap_starts = np.r_[0, lines + 2]
+    gap_starts = np.concatenate([[0], lines + 2])
     gap_sizes = lines - gap_starts[:-1]
     named = (gap_sizes == 1) & source.could_be_name(gap_starts[:-1])
     named[:1] = False  # the first line may be a title

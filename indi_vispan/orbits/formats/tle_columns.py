@@ -4,7 +4,6 @@ Nothing is diagnosed here. A set that is in any way odd is left for `tle_loose`.
 """
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from ...arrays import Bools, Floats, Ints, Texts
 from ...sky.time import DAY_S
@@ -25,12 +24,13 @@ _POWERS_OF_TEN = np.array([10.0**exponent for exponent in range(-9, 10)])
 _NEW_YEAR_DAYS = np.arange("1957", "2058", dtype="M8[Y]").astype("M8[D]").astype(np.int64)
 _CENTURIES = np.array([list(b"19"), list(b"20")], np.uint8).T
 _SPACE, _PLUS, _MINUS, _ZERO, _A = b" +-0A"
-_DIGIT_BITS = 0x0F  # leave a digit's value, and 0 of a space
+_PLACE_VALUES = 10 ** np.arange(9, dtype=np.int32)[::-1]
 
 
 def columns(data: Ints, starts: Ints, width: int) -> Ints:
     """Row c holds the character at `starts + c`, so that work on one column of the text runs through memory."""
-    windows, characters = sliding_window_view(data, width), np.empty((width, len(starts)), np.uint8)
+    windows = np.ndarray((len(data) - width + 1, width), np.uint8, data, strides=(1, 1))  # one for each offset
+    characters = np.empty((width, len(starts)), np.uint8)
     for first in range(0, len(starts), _BLOCK):
         characters[:, first : first + _BLOCK] = windows[starts[first : first + _BLOCK]].T
     return characters
@@ -51,41 +51,34 @@ class _LineColumns:
 
     def __init__(self, data: Ints, starts: Ints) -> None:
         self.characters = columns(data, starts, WIDTH)
-
-    def is_digit(self, column: int | slice) -> Bools:
-        return self.characters[column] - np.uint8(_ZERO) < 10
+        self._digits = self.characters - np.uint8(_ZERO)
+        self.is_digit = self._digits < 10
+        self._digits *= self.is_digit  # 0 for any other character
 
     def fit(self, layout: str) -> Bools:
-        fits = np.ones(self.characters.shape[1], bool)
-        for column, (kind, found) in enumerate(zip(layout, self.characters, strict=True)):
-            if kind == "9":
-                fits &= self.is_digit(column)
-            elif kind == "_":
-                leading = self.characters[column - 1] == _SPACE if layout[column - 1] in "_?" else True
-                fits &= self.is_digit(column) | ((found == _SPACE) & leading)
-            elif kind in "se":
-                fits &= (found == _MINUS) | (found == _PLUS) | ((found == _SPACE) & (kind == "s"))
-            elif kind != "?":
-                fits &= found == ord(kind)
-        return fits
+        def marked(*kinds: str) -> Ints:
+            return np.array([column for column, kind in enumerate(layout) if kind in kinds], np.intp)
 
-    def checksum_holds(self, layout: str) -> Bools:
-        """For lines that fit the layout."""
-        total = np.full(self.characters.shape[1], int(layout[0]), np.uint16)
-        for column, (kind, found) in enumerate(zip(layout[:-1], self.characters, strict=False)):
-            if kind in "9_":
-                total += found & _DIGIT_BITS
-            elif kind in "se?":
-                total += (found & _DIGIT_BITS) * self.is_digit(column) + (found == _MINUS)
-        return total % 10 == self.characters[-1] & _DIGIT_BITS
+        found, fixed, padded = self.characters, marked(*"12 ."), marked("_")
+        opens = np.array([layout[column - 1] not in "_?" for column in padded])[:, None]
+        blank = (found[padded] == _SPACE) & (opens | (found[padded - 1] == _SPACE))
+        either = found[marked("s", "e")]
+        checks = (
+            found[fixed] == np.frombuffer(layout.encode(), np.uint8)[fixed, None],
+            self.is_digit[marked("9")],
+            self.is_digit[padded] | blank,
+            (either == _PLUS) | (either == _MINUS) | (either == _SPACE),
+            found[marked("e")] != _SPACE,
+        )
+        return np.logical_and.reduce(np.concatenate(checks))
+
+    def checksum_holds(self) -> Bools:
+        counts = self._digits[:-1] + (self.characters[:-1] == _MINUS)
+        return counts.sum(axis=0, dtype=np.uint16) % 10 == self._digits[-1]
 
     def whole(self, start: int, end: int) -> Ints:
         """The number that up to nine digits spell."""
-        value = np.zeros(self.characters.shape[1], np.int32)
-        for column in self.characters[start:end]:
-            value *= 10
-            value += column & _DIGIT_BITS
-        return value
+        return np.einsum("c,cn->n", _PLACE_VALUES[len(_PLACE_VALUES) - (end - start) :], self._digits[start:end])
 
     def decimal(self, start: int, point: int, end: int) -> Floats:
         """One division of exact integers, so it rounds as float() does."""
@@ -117,14 +110,14 @@ def _epoch_s(year: Ints, day: Floats, fraction: Floats) -> Floats:
 def _designators(first: _LineColumns) -> Texts:
     field = first.characters[9:17]
     is_letter, is_space = field[5:] - np.uint8(_A) < 26, field[5:] == _SPACE
-    usual = first.is_digit(slice(9, 14)).all(axis=0) & is_letter[0]
+    usual = first.is_digit[9:14].all(axis=0) & is_letter[0]
     usual &= (is_letter[1] & is_letter[2]) | ((is_letter[1] | is_space[1]) & is_space[2])
     spelled = np.empty((11, field.shape[1]), np.uint8)
     spelled[:2] = _CENTURIES.take(first.year(9) // 2000, axis=1)
     spelled[2:4], spelled[4], spelled[5:8], spelled[8:] = field[:2], _MINUS, field[2:5], field[5:] * is_letter
     spelled *= usual
     designators = as_texts(spelled)
-    for row in np.flatnonzero(~usual & first.is_digit(9)).tolist():
+    for row in np.flatnonzero(~usual & first.is_digit[9]).tolist():
         designators[row] = normalise(field[:, row].tobytes().decode("latin-1"))
     return designators
 
@@ -134,9 +127,9 @@ def read_pairs(data: Ints, starts_1: Ints, starts_2: Ints, checksums: bool) -> t
     first, second = _LineColumns(data, starts_1), _LineColumns(data, starts_2)
     numbers = first.number()
     good = first.fit(_LAYOUTS[0]) & second.fit(_LAYOUTS[1]) & (numbers >= 0) & (numbers == second.number())
-    good &= np.isin(first.whole(62, 63), SGP4_TYPES)
+    good &= (first.whole(62, 63) == np.array(SGP4_TYPES)[:, None]).any(axis=0)
     if checksums:
-        good &= first.checksum_holds(_LAYOUTS[0]) & second.checksum_holds(_LAYOUTS[1])
+        good &= first.checksum_holds() & second.checksum_holds()
     elements = Elements(
         norad_id=numbers,
         name=np.empty(len(numbers), object),

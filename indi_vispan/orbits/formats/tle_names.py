@@ -16,6 +16,7 @@ _PROSE_WORDS = """
 """
 _PROSE = frozenset(_PROSE_WORDS.split())
 _LABELS = frozenset({"tle", "tles", "elset", "elsets", "elements", "keps"})
+_HEADER_OR_LINK = re.compile(r"^[A-Za-z][a-z]+(?: [A-Za-z]+){0,2}: |://|。")
 _GREETING = re.compile(r"(?:hi|hello|dear|regards|thanks)(?:[ ,!]|$)", re.IGNORECASE)
 
 
@@ -57,5 +58,5 @@ def _is_prose(text: str) -> bool:
         or lower >= 3 + is_numbered
         or (lower >= 1 and text.endswith(("!", "?")) and not is_numbered and text[-2] != " ")
         or (lower >= 1 and len(words) >= 3 and text.endswith((".", "!", "?")) and len(words[-1]) > 3)
-        or bool(re.search(r"^[A-Za-z][a-z]+(?: [A-Za-z]+){0,2}: |://|。", text))
+        or bool(_HEADER_OR_LINK.search(text))
     )

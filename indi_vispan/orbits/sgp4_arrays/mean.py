@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Bools, Floats, Ints
+from ...numerics.angles import cos_sin
 from ...numerics.polynomials import evaluate
 from ..elements import Elements
 
@@ -52,7 +53,7 @@ class Slack(NamedTuple):
 
 
 def _derivative(powers: Floats) -> Floats:
-    return powers[1:] * np.arange(1, len(powers))[:, None]
+    return powers[1:] * np.arange(1.0, len(powers))[:, None]
 
 
 @dataclass(frozen=True, eq=False)
@@ -184,7 +185,7 @@ def mean_orbits(elements: Elements) -> MeanOrbits:
     inclination, perigee, anomaly = np.radians(
         [elements.inclination_deg, elements.perigee_deg, elements.mean_anomaly_deg]
     )
-    theta, sin_i, cos_perigee = np.cos(inclination), np.sin(inclination), np.cos(perigee)
+    (theta, cos_perigee, cos_anomaly), (sin_i, _, sin_anomaly) = cos_sin(np.array([inclination, perigee, anomaly]))
     theta2, beta2 = theta**2, 1 - e**2
     beta, zonal = np.sqrt(beta2), 3 * theta2 - 1
 
@@ -215,7 +216,7 @@ def mean_orbits(elements: Elements) -> MeanOrbits:
     c5 = full * 2 * scale * a * beta2 * (1 + 2.75 * (eta2 + e_eta) + e_eta * eta2)
     per_e = (full & (e > 1e-4)) * density / np.maximum(e, 1e-4)
     c3 = -2 * per_e * xi * J3 / J2 * n * sin_i
-    thickness = 1 + eta * np.cos(anomaly)
+    thickness = 1 + eta * cos_anomaly
     c = c1 * full
     d2 = 4 * a * xi * c**2
     d3 = (17 * a + s) * d2 * xi * c / 3
@@ -238,7 +239,7 @@ def mean_orbits(elements: Elements) -> MeanOrbits:
         cos_i=theta,
         sin_i=sin_i,
         shrink_t=np.array([np.ones_like(a), -c1, -d2, -d3, -d4]),
-        eccentricity_t=np.array([e + c5 * np.sin(anomaly), -c4]),
+        eccentricity_t=np.array([e + c5 * sin_anomaly, -c4]),
         node_t=np.array([np.radians(elements.node_deg), node_rate, -3.5 * beta2 * first * theta * c1]),
         perigee_t=np.array([perigee, perigee_rate - c3 * cos_perigee]),
         latitude_t=np.array(

@@ -45,7 +45,7 @@ def _solve_kepler(latitude: Floats, ex: Floats, ey: Floats) -> tuple[Floats, Flo
     rough = single(latitude), single(ex), single(ey)
     start = rough[0]
     for _ in range(30):
-        start = start + (step := _kepler_step(start, *rough)[2])
+        start = start + (step := _kepler_step(start, *rough)[2]).clip(-0.95, 0.95)
         if not (np.abs(step) > 0.01).any():
             break
     angle = start.astype(float)
@@ -53,7 +53,7 @@ def _solve_kepler(latitude: Floats, ex: Floats, ey: Floats) -> tuple[Floats, Flo
         cos, sin, step = _kepler_step(angle, latitude, ex, ey)
         if not (np.abs(step) > 1e-6).any():
             break
-        angle += step
+        angle += step.clip(-0.95, 0.95)
     return cos - sin * step, sin + cos * step
 
 
@@ -61,4 +61,4 @@ def _kepler_step(angle: Floats, latitude: Floats, ex: Floats, ey: Floats) -> tup
     """The angle's cosine and sine, and Newton's step from it."""
     cos, sin = cos_sin(angle)
     step = (latitude - angle + ex * sin - ey * cos) / (1 - ex * cos - ey * sin)
-    return cos, sin, step.clip(-0.95, 0.95)
+    return cos, sin, step

@@ -3,32 +3,47 @@
 A constraint says which range of true anomaly to keep, widened by all that really moves and all that SGP4 can stray.
 """
 
+from copy import copy
+
 import numpy as np
 
 from ...arrays import Floats, Ints
 from ...numerics.angles import single, wrapped
 from ...numerics.intervals import Intervals, count_off
 from ...orbits.sgp4_arrays.mean import MeanOrbits, Slack
-from .sky_table import SkyTable
+from .sky_table import SIDEREAL, SUN, SkyTable
 
 _TURN = 2 * np.pi
 _ROUNDING_RAD = 3e-4  # single precision, and polar motion
 
 
 class Ellipses:
-    """`rows` are the arcs' objects in `mean`. `sky` is the `SkyTable` at their middles."""
+    """`rows` are the arcs' objects in `mean`. Every array here has one value for each arc."""
 
     def __init__(self, mean: MeanOrbits, slack: Slack, rows: Ints, arcs: Intervals, table: SkyTable) -> None:
-        self._mean, self._slack, self._rows = mean, slack, rows
+        self._mean, self._slack, self._table, self._rows = mean, slack, table, rows
         self.middle_s, self.half_s = arcs.middle, single(arcs.length / 2)
-        self.sky, self.deep, ellipse = table.at(self.middle_s), mean.deep.take(rows), mean.at(rows, self.middle_s)
+        ellipse = mean.at(rows, self.middle_s)
         self.axis_km, self.eccentricity = single(ellipse.axis_km), single(ellipse.eccentricity)
-        self.node_rad, self.perigee_rad = ellipse.node_rad, wrapped(ellipse.perigee_rad)
+        self.node_rad, self.perigee_rad = wrapped(ellipse.node_rad), wrapped(ellipse.perigee_rad)
         self._anomaly_rad, self._motion_rad_s = wrapped(ellipse.anomaly_rad), single(ellipse.motion_rad_s)
         farthest = np.abs(self._anomaly_rad) + self._motion_rad_s * self.half_s + single(slack.anomaly_rad)[rows]
         e, cos_farthest = self.eccentricity, np.cos(np.minimum(farthest, np.pi))  # cos E ≥ cos M − e
         self.top_km = self.axis_km * (1 + e * np.minimum(e - cos_farthest, 1))  # the greatest radius on the arc
         self.slack_km = single(slack.radius_km)[rows]
+
+    def take(self, which: Ints) -> "Ellipses":
+        some = copy(self)
+        vars(some).update({name: row[which] for name, row in vars(self).items() if isinstance(row, np.ndarray)})
+        return some
+
+    @property
+    def any_deep(self) -> bool:
+        return bool(self._mean.deep[self._rows].any())
+
+    @property
+    def sidereal_rad(self) -> Floats:
+        return self._table.at(self.middle_s, SIDEREAL)
 
     def in_plane(self, x: Floats, y: Floats, z: Floats | float) -> tuple[Floats, Floats]:
         """A vector's parts along the node and 90° on in the orbit, from equatorial axes through the node."""
@@ -36,10 +51,9 @@ class Ellipses:
 
     def sun_along_axes(self) -> tuple[Floats, Floats]:
         """The paper's β and ξ: the Sun's direction along each orbit's P and Q axes."""
-        sun_x, sun_y, sun_z = single(self.sky[3:])
+        sun_x, sun_y, sun_z = single(self._table.at(self.middle_s, SUN))
         scale = 1 / np.sqrt(sun_x * sun_x + sun_y * sun_y + sun_z * sun_z)
-        node = wrapped(self.node_rad)
-        cos, sin = np.cos(node) * scale, np.sin(node) * scale
+        cos, sin = np.cos(self.node_rad) * scale, np.sin(self.node_rad) * scale
         x, y = self.in_plane(sun_x * cos + sun_y * sin, sun_y * cos - sun_x * sin, sun_z * scale)
         cos, sin = np.cos(self.perigee_rad), np.sin(self.perigee_rad)
         return x * cos + y * sin, y * cos - x * sin
@@ -48,18 +62,21 @@ class Ellipses:
         """The first true anomaly, and the angle from it, within reach of a direction given as for `in_plane`."""
         x, y = self.in_plane(x, y, z)
         ratio = np.cos(np.minimum(reach_rad, np.pi)) / np.maximum(np.sqrt(x * x + y * y), 1e-9)
-        half = np.arccos(np.clip(ratio, -1, 1))
-        return np.arctan2(y, x) - self.perigee_rad - half, np.where(ratio > 1, -1, 2 * half)
+        near = (~(ratio > 1)).nonzero()[0]  # most are not, and the inverse functions are slow
+        half = np.arccos(np.maximum(ratio[near], -1))
+        first, angle = np.full((2, len(ratio)), -1, ratio.dtype)
+        first[near], angle[near] = np.arctan2(y[near], x[near]) - self.perigee_rad[near] - half, 2 * half
+        return first, angle
 
     def blur_rad(self, rate_rad_s: float) -> Floats:
         """How far the object's direction may be from the ellipse's, seen against something turning at this rate."""
         drift = single(self._slack.node_rad_s + rate_rad_s)[self._rows] * self.half_s
         return single(self._slack.direction_rad + _ROUNDING_RAD)[self._rows] + drift
 
-    def keep(self, which: Ints, arcs: Intervals, first_rad: Floats, angle_rad: Floats) -> tuple[Ints, Intervals]:
-        """Cuts `arcs`, which lie on ellipses `which`, to a range of anomaly. NaN keeps all, a negative angle none."""
-        some = np.flatnonzero(~(angle_rad[which] < 0))
-        which, arcs = which[some], arcs.take(some)
+    def keep(self, arcs: Intervals, first_rad: Floats, angle_rad: Floats) -> tuple["Ellipses", Intervals]:
+        """Cuts each ellipse's arc to a range of anomaly. NaN keeps all, a negative angle none."""
+        which = (~(angle_rad < 0)).nonzero()[0]
+        arcs = arcs.take(which)
         e, first_rad, middle_s = self.eccentricity[which], first_rad[which], self.middle_s[which]
         spare = single(self._slack.anomaly_rad + _ROUNDING_RAD)[self._rows[which]]
         anomaly, motion = self._anomaly_rad[which], self._motion_rad_s[which].astype(float)
@@ -74,7 +91,7 @@ class Ellipses:
         later_s = (first_turn[index] + turn) * period_s[index]
         start_s = np.maximum(opens_s[index] + later_s, arcs.start[index])
         end_s = np.minimum(closes_s[index] + later_s, arcs.end[index])
-        return which[index], Intervals(arcs.owner[index], start_s, end_s)
+        return self.take(which[index]), Intervals(arcs.owner[index], start_s, end_s)
 
 
 def _mean_anomaly(true_rad: Floats, e: Floats) -> Floats:

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -23,6 +24,9 @@ class ArcPoints(NamedTuple):
     arc: Ints
     x: Floats
     enu_km: Floats
+
+    def take(self, which: Ints) -> "ArcPoints":
+        return ArcPoints(*(column.take(which, axis=-1) for column in self))
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,8 +52,9 @@ class Arcs:
         return self.times.slowest_s()[self.u.owner] * self.u.length / 2
 
     def at(self, arc: Ints, x: Floats) -> Floats:
-        """East, north and up, on the first axis."""
-        return evaluate(self.powers.take(arc, axis=-1), x)
+        """East, north and up, on a new first axis. `x` is one place on each of these arcs, or rows of them."""
+        powers = self.powers.take(arc, axis=-1)
+        return evaluate(powers if x.ndim == 1 else powers[:, :, None], x)
 
     def unix_s(self, arc: Ints, x: Floats) -> Floats:
         span, start, end = self.u.take(arc)
@@ -63,18 +68,21 @@ class Arcs:
         """No more than this much time, in each arc's x."""
         return seconds / self.seconds_per_x
 
-    def turning_points(self, slopes: Floats) -> ArcPoints:
-        """Where a quantity turns, given anything smooth at the nodes that has its slope's sign."""
-        brackets, x = zeros(slopes, self.tolerance(TURN_S))
-        return ArcPoints(brackets.member, x, self.at(brackets.member, x))
+    def turning_points(self, *slopes: Floats) -> list[ArcPoints]:
+        """Where each quantity turns, given anything smooth at the nodes that has its slope's sign."""
+        brackets, x = zeros(np.concatenate(slopes, axis=1), np.concatenate([self.tolerance(TURN_S)] * len(slopes)))
+        cuts = brackets.member.searchsorted(np.arange(len(slopes) + 1) * len(self.u.owner))
+        arc = brackets.member % len(self.u.owner)
+        enu_km = self.at(arc, x)
+        return [ArcPoints(arc[a:b], x[a:b], enu_km[:, a:b]) for a, b in pairwise(cuts)]
 
     @cached_property
-    def turns(self) -> tuple[ArcPoints, ArcPoints]:
+    def turns(self) -> list[ArcPoints]:
         """The turning points of elevation, and those of range."""
         position, slope = self.enu_km, self.enu_slopes
         receding = np.einsum("nak,nak->nk", position, slope)
         climbing = slope[:, 2] * np.einsum("nak,nak->nk", position, position) - position[:, 2] * receding
-        return self.turning_points(climbing), self.turning_points(receding)
+        return self.turning_points(climbing, receding)
 
 
 def place(arc: Ints, x: Floats) -> Floats:
@@ -93,12 +101,16 @@ def length(vectors: Floats) -> Floats:
 
 
 def where_positive(
-    margin: Callable[[Floats], Floats], values: Floats, powers: Floats, turns: tuple[Ints, Floats], tolerance: Floats
+    margin: Callable[[Floats], Floats],
+    values: Floats,
+    powers: Floats,
+    turns: tuple[Ints, Floats, Floats],
+    tolerance: Floats,
 ) -> Intervals:
-    """Where in x a function of several polynomials is positive, given the arcs and x at which it turns."""
+    """Where in x a function of several polynomials is positive, given the arc, x and value of each turn."""
     matrices = basis(len(values))
     on_grid = margin(apply(matrices.to_grid, values).swapaxes(0, 1))
-    brackets = bracket_roots(matrices.grid, on_grid, *turns, family(powers, margin)(turns[0])(turns[1]))
+    brackets = bracket_roots(matrices.grid, on_grid, *turns)
     roots = refine(family(powers, margin), brackets, tolerance[brackets.member])
     return positive_stretches(matrices.grid, on_grid, brackets, roots)
 

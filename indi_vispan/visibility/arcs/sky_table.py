@@ -11,6 +11,7 @@ from ...sky.frames import earth_attitude
 from ...sky.station import Station
 from ...sky.sun import sun_teme_km
 
+SIDEREAL, SUN = 0, slice(3, 6)  # rows of the table
 _CELL_S = 10800.0  # divides the day, so that no cell holds a leap second
 
 
@@ -25,13 +26,13 @@ class SkyTable:
         first[0, 1:] += 2 * np.pi * (first[0, 1:] < first[0, :-1]).cumsum()
         self._first_s, self._values, self._rates = starts_s[0], first, change / (_CELL_S - 1)
 
-    def at(self, unix_s: Floats) -> Floats:
+    def at(self, unix_s: Floats, rows: int | slice = slice(None)) -> Floats:
         """Six rows: sidereal angle (never wrapping), the pole's x and y (radians), and the Sun in TEME (km)."""
         since_s = unix_s - self._first_s
         cell = (since_s / _CELL_S).astype(np.intp)
-        table = self._rates.take(cell, axis=1)
+        table = self._rates[rows].take(cell, axis=-1)
         table *= since_s - cell * _CELL_S
-        table += self._values.take(cell, axis=1)
+        table += self._values[rows].take(cell, axis=-1)
         return table
 
 

@@ -18,7 +18,7 @@ _NODES = basis(4)
 _COARSE = chebyshev.chebpts2(15).astype(np.float32)  # densest at the ends, where the fade changes the light in seconds
 _COARSE_POWERS = np.vander(_COARSE, 4, increasing=True).astype(np.float32)
 _FINE = np.linspace(0, 1, 13, dtype=np.float32)[:, None]
-_PIECES_AT_ONCE = 2000  # so that the grid stays in the processor's cache
+_PIECES_AT_ONCE = 3200  # so that the grid stays in the processor's cache, and BLAS on one thread
 
 
 def least_dimming(
@@ -27,12 +27,12 @@ def least_dimming(
     """The least `dimming` in each window; NaN if it owns no stretch. `min_range_km` and `flat` are by window."""
     nearest_km = min_range_km[stretches.owner]
     # In seconds: short enough for the grid to follow a close pass, and for a cubic to follow a far orbit.
-    pieces = stretches.no_longer_than(np.clip(25 * np.sqrt(nearest_km), 30, np.maximum(1.2 * nearest_km, 30)))
+    pieces = stretches.no_longer_than(np.maximum(np.minimum(25 * np.sqrt(nearest_km), 1.2 * nearest_km), 30))
     least = np.full(len(flat), np.nan, np.float32)
     for first in range(0, len(pieces.owner), _PIECES_AT_ONCE):
         owner, start_s, end_s = pieces.take(slice(first, first + _PIECES_AT_ONCE))
-        unix_s = np.minimum(start_s + np.outer((_NODES.nodes + 1) / 2, end_s - start_s), end_s).ravel()
-        terms = lighting(station, unix_s, locate(np.tile(owner, 4), unix_s)).reshape(-1, 4, len(owner))
+        unix_s = np.minimum(start_s + (_NODES.nodes[:, None] + 1) / 2 * (end_s - start_s), end_s).ravel()
+        terms = lighting(station, unix_s, locate(np.concatenate([owner] * 4), unix_s)).reshape(-1, 4, len(owner))
         powers = (_NODES.to_powers @ terms).astype(np.float32)
         best = dimming(_COARSE_POWERS @ powers, flat[owner], extinction_mag).argmin(axis=0)
         low, high = (_COARSE.take(best + step, mode="clip") for step in (-1, 1))

@@ -42,7 +42,7 @@ def fade_mag(limb_km: Floats, radius2_km2: Floats) -> Floats:
     # The least height of the straight line to the Sun's centre.
     height_km = np.sqrt(np.abs(radius2_km2 - limb_km * limb_km)) - EARTH_RADIUS_KM
     lost = np.zeros(height_km.shape, height_km.dtype)
-    dimmed = np.flatnonzero((limb_km > 0) & (height_km < AIR_KM + SUN_RADIUS_RAD * limb_km))
+    dimmed = ((limb_km > 0) & (height_km < AIR_KM + SUN_RADIUS_RAD * limb_km)).ravel().nonzero()[0]
     if len(dimmed):
         lost.put(dimmed, _interpolate(height_km.take(dimmed), np.clip(limb_km.take(dimmed), *LIMB_RANGE_KM)))
     return lost

@@ -1,5 +1,7 @@
 """Elevation (the paper's eq. 1–7): the object is above the mask."""
 
+import math
+
 import numpy as np
 
 from ...arrays import Floats
@@ -8,7 +10,7 @@ from ...numerics.intervals import Intervals
 from ...sky.frames import EARTH_RATE_RAD_S
 from ..arcs.ellipses import Ellipses
 from ..arcs.polynomials import EDGE_S, Arcs, length, where_positive
-from ..limits import seen_at_deg
+from ..limits import seen_elevation_deg
 from .base import Constraint
 
 
@@ -16,7 +18,7 @@ class Elevation(Constraint):
     cause = "elevation"
 
     def margin(self, enu_km: Floats, unix_s: Floats) -> Floats:
-        return seen_at_deg(enu_km, self.limits)[1] - self.limits.min_elevation_deg
+        return seen_elevation_deg(enu_km, self.limits) - self.limits.min_elevation_deg
 
     def lowest_deg(self) -> float:
         """The geometric elevation under which nothing is visible at any azimuth."""
@@ -28,23 +30,24 @@ class Elevation(Constraint):
     def screen(self, ellipses: Ellipses, last: bool) -> tuple[Floats, Floats]:
         """Keeps the part of the orbit that is near enough to the station, as seen from the Earth's centre."""
         station = self.station
-        radius_km = float(np.linalg.norm(station.itrs_km))
-        latitude = float(np.arcsin(station.itrs_km[2] / radius_km))
-        lean = abs(np.radians(station.latitude_deg) - latitude)  # of the vertical from the Earth's radius
-        mask = float(max(np.radians(self.lowest_deg()) - lean, -np.pi / 2))
-        cos_latitude, sin_latitude = float(np.cos(latitude)), float(np.sin(latitude))
+        radius_km = math.hypot(*station.itrs_km)
+        latitude = math.asin(station.itrs_km[2] / radius_km)
+        lean = abs(math.radians(station.latitude_deg) - latitude)  # of the vertical from the Earth's radius
+        mask = max(math.radians(self.lowest_deg()) - lean, -math.pi / 2)
+        cos_latitude, sin_latitude = math.cos(latitude), math.sin(latitude)
 
-        hour = wrapped(ellipses.sky[0] + np.radians(station.longitude_deg) - ellipses.node_rad)
+        hour = wrapped(ellipses.sidereal_rad + math.radians(station.longitude_deg)) - ellipses.node_rad
         top_km = ellipses.top_km + ellipses.slack_km
-        reach = np.arccos(np.minimum(float(radius_km * np.cos(mask)) / top_km, 1)) - mask
+        reach = np.arccos(np.minimum(radius_km * math.cos(mask) / top_km, 1)) - mask
         reach += ellipses.blur_rad(EARTH_RATE_RAD_S * cos_latitude)
         return ellipses.around(cos_latitude * np.cos(hour), cos_latitude * np.sin(hour), sin_latitude, reach)
 
     def where_met(self, arcs: Arcs, spans: Intervals) -> Intervals:
-        sin_mask, turns = np.sin(np.radians(self.lowest_deg())), arcs.turns[0]
+        sin_mask, turn = np.sin(np.radians(self.lowest_deg())), arcs.turns[0]
 
         def margin_km(enu_km: Floats) -> Floats:
             """Eq. 7: the height over the station's horizontal plane exceeds ρ sin E."""
             return enu_km[2] - sin_mask * length(enu_km)
 
-        return where_positive(margin_km, arcs.enu_km, arcs.powers, turns[:2], arcs.tolerance(EDGE_S))
+        turns = turn.arc, turn.x, margin_km(turn.enu_km)
+        return where_positive(margin_km, arcs.enu_km, arcs.powers, turns, arcs.tolerance(EDGE_S))

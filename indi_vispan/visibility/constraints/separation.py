@@ -56,7 +56,7 @@ class Separation(Constraint):
         if (sightline := self.limits.sightline) is None:
             return None
         radius_km = np.linalg.norm(self.station.itrs_km)
-        here_km = spin(self.station.itrs_km, -ellipses.sky[0])
+        here_km = spin(self.station.itrs_km, -ellipses.sidereal_rad)
         towards = unit(target_teme_km(sightline.target, ellipses.middle_s) - here_km)
         top_km = ellipses.top_km + ellipses.slack_km
         bottom_km = np.maximum(ellipses.axis_km * (1 - ellipses.eccentricity) - ellipses.slack_km, radius_km / 2)

@@ -8,7 +8,7 @@ from ...arrays import Floats, components
 from ...numerics.intervals import Intervals
 from ...numerics.polynomials import apply, basis, family, powers_of
 from ...numerics.products import on_axes
-from ...numerics.roots import refine, sign_changes
+from ...numerics.roots import Brackets, refine, sign_changes
 from ...sky.frames import EARTH_FLATTENING, EARTH_RADIUS_KM
 from ...sky.sun import AU_KM, SUN_RADIUS_KM, sun_itrs_km
 from ..arcs.cylinder import circle_in_cylinder, ellipse_in_cylinder
@@ -36,7 +36,7 @@ class Shadow(Constraint):
 
     def screen(self, ellipses: Ellipses, last: bool) -> tuple[Floats, Floats] | None:
         """Drops what lies in a cylinder (eq. 13) that is narrow enough to be inside the model's shadow."""
-        if self.limits.shadow == "none" or ellipses.deep.any():  # a high orbit is seldom in shadow
+        if self.limits.shadow == "none" or ellipses.any_deep:  # a high orbit is seldom in shadow
             return None
         beta, xi = ellipses.sun_along_axes()
         top_km = ellipses.top_km + ellipses.slack_km
@@ -61,18 +61,28 @@ class Shadow(Constraint):
             return None
         some = spans.owners()
         terms, matrices = arcs.terms[Shadow].take(some, axis=-1), basis(len(arcs.enu_km))
-        slopes = np.concatenate([terms[:, 1:], apply(matrices.to_slopes, terms)], axis=1)
-        turns = sign_changes(matrices.grid, _slope(apply(matrices.to_grid, slopes).swapaxes(0, 1)))
-        turn_x = refine(family(powers_of(slopes), _slope), turns, arcs.tolerance(TURN_S)[some[turns.member]])
-        lit = where_positive(_margin_km, terms, powers_of(terms), (turns.member, turn_x), arcs.tolerance(EDGE_S)[some])
+        powers, slopes = powers_of(terms), apply(matrices.to_slopes, terms)
+        on_grid = apply(matrices.to_grid, terms[:, 1]), *apply(matrices.to_grid, slopes).swapaxes(0, 1)
+        turns = sign_changes(matrices.grid, _slope(on_grid))
+        turn_x = _turning_x(terms, slopes, turns, arcs.tolerance(TURN_S)[some[turns.member]])
+        at_turns = turns.member, turn_x, family(powers, _margin_km)(turns.member)(turn_x)
+        lit = where_positive(_margin_km, terms, powers, at_turns, arcs.tolerance(EDGE_S)[some])
         return lit._replace(owner=some[lit.owner])
+
+
+def _turning_x(terms: Floats, slopes: Floats, turns: Brackets, tolerance: Floats) -> Floats:
+    """Few arcs have a turn, so the power series are made only for those."""
+    if not len(turns.member):
+        return turns.low
+    powers = powers_of(np.concatenate([terms[:, 1:, turns.member], slopes[..., turns.member]], axis=1))
+    return refine(family(powers, _slope), turns._replace(member=np.arange(len(turns.member))), tolerance)
 
 
 def _margin_km(terms: Sequence[Floats] | Floats) -> Floats:
     return terms[0] + np.sqrt(np.maximum(terms[1], 0))
 
 
-def _slope(terms: Floats) -> Floats:
+def _slope(terms: Sequence[Floats] | Floats) -> Floats:
     """The slope of A + √B, times 2√B, from B and the slopes of A and B."""
     return 2 * np.sqrt(np.maximum(terms[0], 0)) * terms[1] + terms[2]
 

@@ -79,8 +79,10 @@ def _dark_s(station: Station, table: SkyTable, max_sun_altitude_deg: float) -> F
     values = margin(grid)[:, None]
     brackets = sign_changes(grid, values)
     # A night, or a day, shorter than a step shows only at the Sun's lowest or highest point.
-    turns = sign_changes(grid, slope(grid)[:, None])
-    if (np.abs(values[grid.searchsorted(turns.low)]) < _NEAR_TURN).any():
+    rising = np.diff(values[:, 0]) > 0
+    may_turn = np.concatenate([[True], rising[1:] != rising[:-1], [True]])
+    if (np.abs(values[may_turn]) < _NEAR_TURN).any():
+        turns = sign_changes(grid, slope(grid)[:, None])
         turns_s = refine(lambda _: slope, turns, 0.05)
         brackets = bracket_roots(grid, values, turns.member, turns_s, margin(turns_s))
     roots_s = refine(lambda _: margin, brackets, 1e-4, _guess_s(station, table, brackets, max_sun_altitude_deg))

@@ -78,7 +78,7 @@ def _skyline_between(horizon: Horizon, first_deg: Floats, second_deg: Floats, an
 def _monotonic_parts(arcs: Arcs, spans: Intervals) -> tuple[Ints, Floats, Ints]:
     """The arc and x of every span's ends and turning points, and which of them start a part."""
     position, slope = arcs.enu_km, arcs.enu_slopes
-    azimuth_turns = arcs.turning_points(slope[:, 0] * position[:, 1] - slope[:, 1] * position[:, 0])
+    (azimuth_turns,) = arcs.turning_points(slope[:, 0] * position[:, 1] - slope[:, 1] * position[:, 0])
     each = np.arange(len(spans.owner))
     piece, x = [each, each], [spans.start, spans.end]
     for turns in (arcs.turns[0], azimuth_turns):

@@ -6,6 +6,7 @@ import numpy as np
 
 from ...arrays import Floats, Ints
 from ...numerics.intervals import Intervals, overlaps
+from ...numerics.tuning import tuned_numpy
 from ...orbits.catalog import Catalog
 from ...orbits.decay import lifetimes
 from ...orbits.propagator import Propagator
@@ -15,7 +16,7 @@ from ..filters import Filters
 from ..limits import Limits
 from ..measures import apply_filters
 from ..transits.approach import with_approaches
-from ..windows import DECAY, SPAN, Windows, columns_for
+from ..windows import DECAY, SPAN, Windows, columns_for, joined
 from .assembly import assemble
 from .sampling import modelled_arcs, tabulated_arcs
 from .setup import LEAP_GAP_S, Pieces, SearchSetup
@@ -39,9 +40,8 @@ class BatchResult(NamedTuple):
     decay_s: Floats
 
 
+@tuned_numpy()
 def search_batch(batch: Batch) -> BatchResult:
-    # Saves a fifth of the time: once a block this large is freed, glibc reuses smaller ones instead of unmapping them.
-    np.empty(16 << 20, np.uint8)
     catalog, span_s = batch.catalog, batch.setups[0].span_s
     with np.errstate(all="ignore"):  # absurd elements overflow here, and then count as decayed
         mean = mean_orbits(catalog.elements)
@@ -49,7 +49,7 @@ def search_batch(batch: Batch) -> BatchResult:
     found = [columns for setup in batch.setups for columns in _search(batch, setup, mean, first_s, last_s)]
     decayed = np.flatnonzero((first_s > -np.inf) | (last_s < np.inf))
     decay_s = np.where(last_s < np.inf, last_s, first_s)[decayed]
-    return BatchResult(np.concatenate([np.empty(0, columns_for(batch.limits)), *found]), decayed, decay_s)
+    return BatchResult(joined(found, batch.limits), decayed, decay_s)
 
 
 def _search(batch: Batch, setup: SearchSetup, mean: MeanOrbits, first_s: Floats, last_s: Floats) -> list[Any]:

@@ -25,7 +25,7 @@ from ...sky.time import DAY_S, to_unix_s
 from ..brightness.magnitudes import with_other_lists
 from ..filters import Filters
 from ..limits import Limits
-from ..windows import Windows, columns_for, in_order
+from ..windows import Windows, columns_for, in_order, joined
 from .batch import Batch, BatchResult, search_batch
 from .notices import age_notices, coverage_notices, decay_notices, early_notices, launch_notices, timing_notices
 from .setup import SearchSetup
@@ -33,7 +33,7 @@ from .setup import SearchSetup
 MOST_DAYS = 366
 MOST_OBJECT_DAYS = 10_000_000
 _EARLIEST_S, _LATEST_S = -410227200.0, 7258118400.0  # 1957 and 2200
-_BATCH_DARK_DAYS = 2000  # objects times days of darkness
+_BATCH_DARK_DAYS = 3000  # objects times days of darkness
 _BATCH_OBJECTS = 8192
 
 Progress = Callable[[int, int], None]
@@ -91,7 +91,7 @@ def search(
     _check_span(*span_s)
     catalog = unified(catalog)
     served = coverage(catalog, station, *span_s)
-    rows = served.owner[served.runs(np.inf)[0]]
+    rows = served.owners()
     if served.length.sum() / DAY_S > MOST_OBJECT_DAYS:
         days = (end_s - start_s) / DAY_S
         raise InputError(
@@ -121,14 +121,15 @@ def search(
             done += len(group)
             if progress is not None:
                 progress(done, len(rows))
-    columns, decayed, decay_s = map(np.concatenate, zip(*found, strict=True))
+    columns = joined([result.columns for result in found], limits)
+    decayed, decay_s = map(np.concatenate, zip(*(result[1:] for result in found), strict=True))
     found.clear()
 
     notices = [
         *early_notices(catalog, span_s),
         *launch_notices(catalog, span_s),
         *decay_notices(catalog, served, decayed, decay_s, span_s),
-        *age_notices(catalog, served.take(~np.isin(served.owner, decayed))),
+        *age_notices(catalog, served.take(np.bincount(decayed, minlength=len(catalog))[served.owner] == 0)),
         *timing_notices(catalog, errors_s),
         *coverage_notices(catalog, served, span_s),
         *filter(None, [coverage_warning(*span_s)]),
@@ -149,9 +150,11 @@ def _check_span(start_s: float, end_s: float) -> None:
 def _groups(catalog: Catalog, rows: Ints, setups: list[SearchSetup]) -> list[Ints]:
     """Batches of rows. High orbits stay together, since a few of them in every batch would cost more."""
     dark_days = max(setup.possible.spans.length.sum() for setup in setups) / DAY_S
-    size = int(np.clip(_BATCH_DARK_DAYS / max(dark_days, 1e-9), 1, _BATCH_OBJECTS))
+    size = int(min(max(_BATCH_DARK_DAYS / max(dark_days, 1e-9), 1), _BATCH_OBJECTS))
+    if 0 < len(rows) <= size // 4:
+        return [rows]
     motion = np.r_[catalog.elements.mean_motion_rev_day, np.zeros(len(catalog.ephemerides))][rows]
-    kinds = [rows] if len(rows) <= size // 4 else [rows[motion > 6.4], rows[motion <= 6.4]]
+    kinds = rows[motion > 6.4], rows[motion <= 6.4]
     return [group for kind in kinds if len(kind) for group in np.array_split(kind, -(-len(kind) // size))]
 
 

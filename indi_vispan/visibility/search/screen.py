@@ -24,10 +24,10 @@ def candidates(
     # The shorter arcs that remain can be screened more tightly. A third time pays only for a narrow line of sight.
     for last in (False, True) if setup.limits.sightline is None else (False, False, True):
         arcs = arcs.no_longer_than(arc_s[rows[arcs.owner]])
-        which, ellipses = np.arange(len(arcs.owner)), Ellipses(mean, slack, rows[arcs.owner], arcs, setup.sky)
+        ellipses = Ellipses(mean, slack, rows[arcs.owner], arcs, setup.sky)
         for constraint in setup.constraints:
             if kept := constraint.screen(ellipses, last):
-                which, arcs = ellipses.keep(which, arcs, *kept)
+                ellipses, arcs = ellipses.keep(arcs, *kept)
         arcs, arc_s = arcs.merged(), arc_s / 5 if deep else arc_s
         if len(arcs.owner) <= setup.few_arcs and setup.limits.sightline is None:
             break

@@ -1,0 +1,23 @@
+"""Tunes numpy for many short-lived arrays of a few thousand numbers. No result depends on it."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import numpy as np
+
+_BLOCK_BYTES = 16 << 20
+_BUFFER_ITEMS = 512
+
+
+@contextmanager
+def tuned_numpy() -> Iterator[None]:
+    # Touching fresh memory is slow. Once glibc has freed a block this large, it keeps smaller ones on its heap instead
+    # of unmapping them. So the second lies on the heap, and numpy asks for huge pages there. Neither is ever touched.
+    for _ in range(2):
+        np.empty(_BLOCK_BYTES, np.uint8)
+    # numpy copies a broadcast row into its buffer if the row is shorter. The size is this thread's own.
+    usual = np.setbufsize(_BUFFER_ITEMS)
+    try:
+        yield
+    finally:
+        np.setbufsize(usual)
