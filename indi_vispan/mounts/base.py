@@ -73,6 +73,8 @@ class Mount(ABC):
         "",
         math.inf,
     )  # for the mount check: what we know of its driver, and that driver's quickest answer
+    flicker_deg = 0.0  # how far its readings may jump while it stands still
+    unseen_hands = ""  # for a message, if it cannot tell when someone else moves it
     runs_away = False  # set before a stop, which then uses every means
     _goal: Floats | None = None
     other_geometries: tuple[str, ...] = ()  # what else it may be, if `geometry` is only assumed
@@ -139,6 +141,10 @@ class Mount(ABC):
     def confirm_stop(self, now_s: float) -> bool:
         """Whether the mount has been seen to stop. Repeats the order when that may help. Never raises."""
 
+    def release(self) -> None:
+        """The follower is disarming. `confirm_stop` then puts back what was changed to watch the mount at rest."""
+        return
+
     def narrow(self, settings: MountSettings) -> MountSettings:
         """The settings, within whatever limits the mount itself declares."""
         return settings
@@ -179,6 +185,10 @@ class Method(ABC, Generic[M]):
     @abstractmethod
     def goto(self, now_s: float, axes: Floats, when_s: float) -> None:
         """Slew so as to be at these axes at `when_s`."""
+
+    def compare(self, pose: Pose) -> None:
+        """Called with each new pose before the safety rules, to bring `runaway` and `lag` up to date."""
+        return
 
     @abstractmethod
     def follow(self, now_s: float, aim: Aim) -> None:

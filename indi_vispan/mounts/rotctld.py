@@ -86,6 +86,8 @@ class Pedestal(Mount):
     name = "rotctld"
     address_ports: ClassVar = {"ROTCTLD": ROTCTLD_PORT}
     unnamed = "MOUNT_ADDRESSES.ROTCTLD is empty; give rotctld's host and port there"
+    flicker_deg = 1.5  # many report whole degrees, in both axes
+    unseen_hands = "; perhaps someone else moved the pedestal"
 
     def __init__(self, rotctld: Rotctld, settings: MountSettings, now_s: float) -> None:
         self.geometry = Geometry(ALTAZ, 0.0)

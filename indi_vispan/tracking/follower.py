@@ -88,6 +88,7 @@ class Follower(StageMachine):
         self._give_up_s = min(self._give_up_s, now_s + patience_s)
         if self.stage in (Stage.STOPPING, Stage.STOPPED):
             return
+        self._mount.release()
         if self._leg_run or self._mount.runs_away:
             self._mount.stop(now_s)
         self._warn_s = now_s + _USUAL_STOP_S

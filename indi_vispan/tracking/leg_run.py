@@ -122,6 +122,7 @@ class LegRun:
     def _judge(self, pose: Pose, course: Course) -> None:
         self.crossed = self._limits.crossed(pose, slewing=self.stage == Stage.SLEWING)
         self._measure_error(pose, pose.time_s, course)
+        self.method.compare(pose)
         steered = self.stage != Stage.SLEWING and self.drives_the_axes and self.method.prepared
         if steered and (pose.measured or self.method.lag):  # a driver can be silent while it starts native tracking
             self._error = self._error or (Excursion() if self.error_deg < ARRIVED_DEG else None)

@@ -67,6 +67,13 @@ def test_a_rotator_that_sticks_or_that_someone_else_turns_disarms():
         assert rig.run_to(2, until="stopped").follower.detail == "someone else moved the pedestal"
 
 
+def test_readings_that_flicker_by_a_whole_degree_are_no_motion():
+    with yaesu(180) as rig:
+        for step, flickers in enumerate(np.random.default_rng(1).random((80, 2)) < 0.5):
+            rig.model.axes = rig.model.goal = np.array([180.0, 20.0]) + flickers
+            assert rig.run_to(0.25 * (step + 1)).follower.stage == "waiting", rig.stages
+
+
 @pytest.mark.parametrize(("goal", "outcome"), [("-170 80", STOPPED), ("400 0", LEFT_ALONE)])
 def test_an_owed_stop_reaches_only_a_pedestal_that_is_still_on_our_slew(goal, outcome):
     """On Hamlib's dummy, which turns in real time."""

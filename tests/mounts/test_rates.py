@@ -78,10 +78,10 @@ def test_an_unknown_driver_with_such_a_fault_is_found_out_by_a_small_move(make, 
     assert np.ptp(rig.history(rig.spells("ready")[0][0], rig.spells("waiting")[-1][1])[1], axis=0).max() < 3
 
 
-def test_a_mount_is_polled_quickly_on_a_leg_only_and_gets_its_settings_back():
+def test_a_mount_is_polled_quickly_while_armed_and_gets_its_settings_back():
     rig = Rig(axes=(45, 25), poll_s=1.0, least_poll_s=0.05)
     rig.model.publish(RATE, {"TRACK_RATE_RA": 14.0, "TRACK_RATE_DE": -1.0})
-    names = POLL, RATE, MODE, "ON_COORD_SET"
+    names = RATE, MODE, "ON_COORD_SET"
     before = [rig.model.get(name).values for name in names]
     rig.arm().add_pass(270, 55, 20, 20, 30).run_to(25)
     assert rig.model.get(POLL)["PERIOD_MS"] == 250
@@ -89,7 +89,15 @@ def test_a_mount_is_polled_quickly_on_a_leg_only_and_gets_its_settings_back():
 
     rig.model.publish(POLL, {"PERIOD_MS": 700})  # the user, between passes
     rig.add_pass(270, 55, 20, 50, 60, name="NEXT").run_to(52).order(mode=OFF)
-    assert rig.run_to(56, until="stopped").model.get(POLL)["PERIOD_MS"] == 700
+    assert rig.run_to(56, until="stopped").run_to(57).model.get(POLL)["PERIOD_MS"] == 700
+
+
+@pytest.mark.parametrize(("own_ms", "armed_ms"), [(1000, 250), (100, 100)])
+def test_a_mount_that_only_waited_gets_its_polling_period_back(own_ms, armed_ms):
+    rig = Rig(poll_s=own_ms / 1000, least_poll_s=0.05).arm().run_to(5)
+    assert rig.model.get(POLL)["PERIOD_MS"] == armed_ms
+    rig.order(mode=OFF)
+    assert rig.run_to(6, until="stopped").run_to(7).model.get(POLL)["PERIOD_MS"] == own_ms
 
 
 @pytest.mark.parametrize("text", ["", "15 0", "a b c", "nan 0 250 SYNC", "15 inf 250"])

@@ -9,6 +9,7 @@ from tests.support.passes import apart_deg
 from tests.support.rig import Rig
 
 ABORT = "TELESCOPE_ABORT_MOTION"
+PHASES_S = 0.0, 0.05, 0.1, 0.15, 0.2  # a fault can begin anywhere between two polls
 
 
 class Faulty(ModelMount):
@@ -38,7 +39,7 @@ def faulty(start_s=15, **options):
 
 def assert_stops_within_3_deg(rig, cause):
     began_s, place = rig.now_s, rig.model.enu()
-    rig.run_to(began_s + 20, until="stopped")
+    rig.run_to(began_s + 30, until="stopped")
     assert cause in rig.follower.detail and "MAY STILL" not in rig.follower.detail
     assert rig.model.speeds == [0, 0] and apart_deg(rig.model.enu(rig.history(began_s)[1]), place).max() < 3
 
@@ -62,18 +63,21 @@ def test_while_tracking(change, cause):
     assert rig.errors_arcsec(18, braking_s).max() < 3 * 3600
 
 
+@pytest.mark.parametrize("phase_s", PHASES_S)
 @pytest.mark.parametrize("mode", ["TRACK", SLEW])
-def test_while_ready(mode):
-    rig = faulty(30, mode=mode).run_to(15)
+def test_while_ready(mode, phase_s):
+    rig = faulty(30, mode=mode).run_to(15 + phase_s)
     assert rig.follower.stage == "ready"
-    rig.model.speeds_deg_s = [3.0, 0.0]
-    assert_stops_within_3_deg(rig, "not told to" if mode == SLEW else "RA axis turned")
+    rig.model.speeds_deg_s = [0.0, 4.0]
+    assert_stops_within_3_deg(rig, "not told to" if mode == SLEW else "Dec axis turned")
 
 
-def test_in_a_goto_that_sets_off_the_wrong_way():
+@pytest.mark.parametrize("phase_s", PHASES_S)
+def test_in_a_goto_that_sets_off_the_wrong_way(phase_s):
     rig = faulty(40, axes=(80, 10))
     while rig.model.activity != "slewing":
         rig.run_to(rig.now_s + 0.05)
+    rig.model._poll_s = rig.now_s + phase_s
     rig.model.speeds_deg_s = [4.0, 0.0]
     assert_stops_within_3_deg(rig, "from the way to where it was sent")
 
@@ -84,9 +88,21 @@ def test_in_a_goto_that_stalls():
     assert_stops_within_3_deg(rig, "says that it is slewing, but has stood still")
 
 
-def test_while_waiting_for_a_later_pass():
-    rig = faulty(900).run_to(3)
-    rig.model.speeds_deg_s = [0.0, 0.5]
+@pytest.mark.parametrize("speed_deg_s", [0.1, 0.4, 3.0, 6.0])
+@pytest.mark.parametrize("acceleration_deg_s2", [3.0, 20.0])
+def test_while_waiting_for_a_later_pass(speed_deg_s, acceleration_deg_s2):
+    settings = {"slew_rate_deg_s": max(speed_deg_s, 3)}
+    for phase_s in PHASES_S[::2]:
+        rig = faulty(900, acceleration_deg_s2=acceleration_deg_s2, settings=settings).run_to(3 + phase_s)
+        rig.model.speeds_deg_s = [0.0, speed_deg_s]
+        assert_stops_within_3_deg(rig, "not told to")
+
+
+def test_between_two_passes():
+    rig = faulty().run_to(16)
+    rig.add_pass(270, 50, 0, 900, 960, name="NEXT").run_to(25)
+    assert rig.follower.stage == "waiting"
+    rig.model.speeds_deg_s = [0.0, 4.0]
     assert_stops_within_3_deg(rig, "not told to")
 
 

@@ -21,6 +21,7 @@ from .evidence import possible_geometries
 from .goto_times import GotoTimes
 from .link import Link, Ping, has_member, is_on, is_writable, state_of, updates_of
 from .owed_stop import GOTO_TARGET, OwedStop, has_fast_rates, has_other_goto, is_moved_by_hand
+from .polling import Polling
 from .report_clock import ReportClock
 from .saved import SavedSettings
 from .stop import (
@@ -58,9 +59,11 @@ class IndiMount(Mount):
         self._good_site: Vector | None = None
         self._refuse_unless_free()
         self.stopper = Stopper(link, "", SavedSettings())
-        self._note_settings()
         self._ping, self._clock = Ping(link), ReportClock(link)
-        self._quick_from_s: float | None = None
+        self.polling = Polling(link, self._ping)
+        self._on_a_leg = self._released = False
+        self._slew_deg_s = settings.slew_rate_deg_s
+        self._note_settings()
         self.remarks = describe(link)
         kinds = possible_geometries(link) if settings.geometry == AUTO else (settings.geometry,)
         self.geometry, self.other_geometries = Geometry(kinds[0], sky.station.latitude_deg), kinds[1:]
@@ -101,8 +104,14 @@ class IndiMount(Mount):
     def _note_settings(self) -> None:
         """The user may change them between passes."""
         mode = self.link.get(TRACK_MODE)
-        self.track_mode, saved = (mode and mode.on) or "", SavedSettings.read(self.link)
-        self.stopper.track_mode, self.stopper.saved, self.restore = self.track_mode, saved, saved.to_text()
+        self.track_mode = self.stopper.track_mode = (mode and mode.on) or ""
+        self._note_polling(SavedSettings.read(self.link))
+
+    def _note_polling(self, saved: SavedSettings) -> None:
+        if self._ping.answered:  # or else POLLING_PERIOD may not yet show what we last asked for
+            self.polling.watch(self._slew_deg_s)
+        self.stopper.saved = saved._replace(poll_ms=self.polling.resting_ms)
+        self.restore = saved._replace(poll_ms=self.polling.own_ms).to_text()
 
     def _refuse_unless_free(self) -> None:
         link = self.link
@@ -155,14 +164,18 @@ class IndiMount(Mount):
         return pier.on == "PIER_WEST" if pier and pier.on and not made_up else None
 
     def prepare(self, now_s: float, poll_ms: float) -> bool:
-        if self._quick_from_s is None:
+        if not self._on_a_leg:
             self._refuse_leftover_rates()
             self._note_settings()
-            self._quick_from_s, period_s = now_s, polling_period_s(self.link)
-            if period_s * 1000 > poll_ms:  # the poll that the driver has timed already comes first
-                self._quick_from_s = min(self.pose.time_s if self.pose.measured else now_s, now_s) + period_s
-                self.poll_every(now_s, poll_ms)
-        return now_s >= self._quick_from_s
+            self._poll(now_s, poll_ms)
+            self._on_a_leg = True
+        return now_s >= self.polling.quick_from_s
+
+    def _poll(self, now_s: float, period_ms: float) -> None:
+        self.polling.ask(now_s, min(self.pose.time_s, now_s) if self.pose.measured else now_s, period_ms)
+
+    def release(self) -> None:
+        self._released, self.stopper.saved = True, self.stopper.saved._replace(poll_ms=self.polling.own_ms)
 
     def poll_every(self, now_s: float, period_ms: float) -> None:
         self._ping.ask(now_s, period_ms)
@@ -191,7 +204,7 @@ class IndiMount(Mount):
     def stop(self, now_s: float) -> None:
         abort = self.runs_away or self._goal is not None or is_slewing(self.link)
         self.stopper.stop(now_s, abort, halt=self.slews_itself)
-        self._quick_from_s = None
+        self._on_a_leg = False
         self.goto_times.cancel()
         self._goal, self._stopping_s, self.slews_itself, self.patience_s = None, now_s, False, SILENCE_S
 
@@ -200,14 +213,21 @@ class IndiMount(Mount):
             self.stopper.yielding = True
         if self._stopping_s is not None and self.stopper.confirm(now_s):
             self._stopping_s = None
+        if self._released and self._stopping_s is None:
+            self.polling.put_back(now_s)
         return self._stopping_s is None
 
     def update(self, now_s: float, settings: MountSettings) -> None:
+        self._slew_deg_s = settings.slew_rate_deg_s
         answered = self._ping.answered  # read first: all that is read below is then at least as new
         if answered and self._ping.asked_s:
             self.answer_s = min(self.answer_s, max(self._ping.answered_s - self._ping.asked_s, 0.0))
         if answered and now_s - self._ping.asked_s >= _PING_S:
-            self._ping.ask(now_s)
+            if self._on_a_leg or self.busy:
+                self._ping.ask(now_s)
+            else:
+                self._note_polling(self.stopper.saved)
+                self._poll(now_s, self.polling.resting_ms)
         refused = answered and not self.last_goto and state_of(self.link, HORIZONTAL) == "Alert"
         if self._position().state == "Alert" or (refused and self._goal is not None):
             raise Halt("the mount refused a goto, or its driver cannot read it; see the mount's messages")

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..base import Aim, Halt, Needs
+from ..base import Aim, Halt, Needs, Pose
 from ..geometry import ALTAZ
 from ..settings import MountSettings
 from ..sky import SIDEREAL_ARCSEC_S
@@ -42,11 +42,16 @@ class RateTracking(IndiMethod):
         stoppable = link.get(TRACK_STATE) or link.get(ABORT)
         return bool(wanted and custom and stoppable and mount.takes_gotos and facts.stepped_rates == cls.stepped)
 
+    def compare(self, pose: Pose) -> None:
+        if self._response and pose.measured and pose.time_s > self._reading.time_s:
+            self._reckoning.compare(pose)
+            self.runaway, self.lag = self._reckoning.runaway, self._reckoning.lag
+
     def follow(self, now_s: float, aim: Aim) -> None:
         mount = self._mount
         if self._calibration is None:
             self._drive, self._engaged_s = self._engage(now_s), now_s
-            slowest_poll_s = max(polling_period_s(mount.link), mount.stopper.saved.poll_ms / 1000)
+            slowest_poll_s = max(polling_period_s(mount.link), mount.polling.own_ms / 1000)
             self._calibration = Calibration(self._drive, mount.pose, slowest_poll_s)
         self._drive.check()
         if self._response is None:
@@ -60,8 +65,6 @@ class RateTracking(IndiMethod):
             self._controller = RateController(self._reckoning, self._settings.acceleration_deg_s2, self._tops_deg_s)
         if fresh := mount.pose.measured and mount.pose.time_s > self._reading.time_s:
             self._reading = mount.pose
-            self._reckoning.compare(mount.pose)
-            self.runaway, self.lag = self._reckoning.runaway, self._reckoning.lag
         self._check_reports(now_s, self._response.report_period_s)
         self._steer(now_s, aim, self._response, fresh)
 
