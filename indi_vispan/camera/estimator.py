@@ -6,7 +6,9 @@ separates them, and makes the estimate hold through a cloud.
 """
 
 from collections import deque
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import erfa
@@ -22,6 +24,7 @@ _WANDER_A_DEGREE = np.array([0, 0, 6 * ARCSEC, 6 * ARCSEC])  # a mount's errors 
 _MISSES_KEPT = 18
 _FIRST_SCATTER, _FIRST_SCATTER_S = 3 * ARCSEC, 0.005
 _NEAR = np.cos(np.radians(20))
+_BEARINGS_KEPT = 256
 _STEPS_S = np.array([-0.25, 0, 0.25])
 
 
@@ -43,7 +46,12 @@ class Prediction:
     late_s: float = 0.0
     left_deg: float = 0.0
 
-    def at(self, unix_s: float) -> Bearing:
+    @cached_property
+    def at(self) -> Callable[[float], Bearing]:
+        """Remembered, since a search asks about the same earlier frames again with each new one."""
+        return lru_cache(_BEARINGS_KEPT)(self._at)
+
+    def _at(self, unix_s: float) -> Bearing:
         path = self.path
         unix_s = min(max(unix_s - self.late_s, path.start_s), path.end_s)
         before, direction, after = path.direction(unix_s + _STEPS_S)
@@ -113,12 +121,14 @@ class Estimator:
         return _spread(expected.slopes, self._covariance + self._wander(self._updated_s, exposure.time_s))
 
     def trace_back(
-        self, exposure: Exposure, expected: Expectation, earlier: Exposure, then: Expectation, misses: Complexes
-    ) -> tuple[Complexes, float]:
+        self, exposure: Exposure, expected: Expectation, misses: Complexes, earlier: Iterable[Exposure]
+    ) -> Iterator[tuple[Exposure, Expectation, Complexes, float]]:
         """If the satellite misses its expected angle by one of `misses`: its miss earlier, and the spread of that."""
         gain, covariance = self._gain(exposure, expected, ARCSEC)
-        covariance = covariance + self._wander(earlier.time_s, exposure.time_s)
-        return then.slopes @ gain @ np.array([misses.real, misses.imag]), _spread(then.slopes, covariance)
+        changes = gain @ np.array([misses.real, misses.imag])
+        for other in filter(self.knows, earlier):
+            then, wander = self.expect(other), self._wander(other.time_s, exposure.time_s)
+            yield other, then, then.slopes @ changes, _spread(then.slopes, covariance + wander)
 
     def update(self, exposure: Exposure, angle: complex, noise: float) -> None:
         """The second round allows for the curve of the path under a large change of the time bias."""

@@ -11,6 +11,7 @@ import numpy as np
 from astropy.io import fits
 
 from ..errors import InputError
+from .rice import unpack_rows
 
 MAX_FRAME_BYTES = 400_000_000
 _FEWEST_PIXELS = 16  # along each side
@@ -62,7 +63,7 @@ def read_frame(content: bytes, request: Request) -> Frame:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            data, header = _first_image(content)
+            data, header = _picture(content)
     except InputError:
         raise
     except Exception as error:  # astropy has no one error for a damaged file
@@ -73,19 +74,28 @@ def read_frame(content: bytes, request: Request) -> Frame:
     return Frame(data, header, _start_s(header, request, exposure_s), exposure_s)
 
 
-def _first_image(content: bytes) -> tuple[np.ndarray, Any]:
-    with fits.open(io.BytesIO(content), do_not_scale_image_data=True) as units:
-        unit = next((unit for unit in units if unit.is_image and unit.header.get("NAXIS")), None)
-        if unit is None:
-            raise InputError("the frame holds no image")
-        if math.prod(unit.shape) * abs(unit.header["BITPIX"]) // 8 > MAX_FRAME_BYTES:
-            raise InputError(f"the frame unpacks to more than {MAX_FRAME_BYTES // 1_000_000} MB")
-        data = unit.data
-        if data.ndim == 3 and data.shape[2] <= 4:
-            data = np.moveaxis(data, 2, 0)
-        if data.ndim not in (2, 3) or min(data.shape[-2:]) < _FEWEST_PIXELS or data[..., 0, 0].size not in (1, 3, 4):
-            raise InputError(f"the frame's size, {' × '.join(map(str, data.shape[::-1]))}, is not that of a picture")
-        return data, fits.Header([card for card in unit.header.cards if _is_readable(card)])
+def _picture(content: bytes) -> tuple[np.ndarray, Any]:
+    data, cards = _first_image(content, unpack=False) or _first_image(content, unpack=True) or (None, [])
+    if data is None:
+        raise InputError("the frame holds no image")
+    if data.ndim == 3 and data.shape[2] <= 4:
+        data = np.moveaxis(data, 2, 0)
+    if data.ndim not in (2, 3) or min(data.shape[-2:]) < _FEWEST_PIXELS or data[..., 0, 0].size not in (1, 3, 4):
+        raise InputError(f"the frame's size, {' × '.join(map(str, data.shape[::-1]))}, is not that of a picture")
+    return data, fits.Header([card for card in cards if _is_readable(card)])
+
+
+def _first_image(content: bytes, unpack: bool) -> tuple[np.ndarray, list[Any]] | None:
+    """Unless astropy is to `unpack` it, a compressed image is read only if it is of the usual kind."""
+    with fits.open(io.BytesIO(content), do_not_scale_image_data=True, disable_image_compression=not unpack) as units:
+        for unit in units:
+            if not unpack and unit.header.get("ZIMAGE"):
+                return unpack_rows(content, unit, MAX_FRAME_BYTES)
+            if unit.is_image and unit.header.get("NAXIS"):
+                if math.prod(unit.shape) * abs(unit.header["BITPIX"]) // 8 > MAX_FRAME_BYTES:
+                    raise InputError(f"the frame unpacks to more than {MAX_FRAME_BYTES // 1_000_000} MB")
+                return unit.data, list(unit.header.cards)
+    return None
 
 
 def _is_readable(card: Any) -> bool:

@@ -88,8 +88,9 @@ class Identifier:
         chance = np.arange(1.0, len(misses) + 1)  # the brighter, the fewer like it
         found, lost = np.ones(len(misses), int), np.zeros(len(misses), int)
         for earlier, then, traced, gate in self._comparisons(latest, expected, misses):
-            alike = self._shaped(earlier, then) & (earlier.sources.fluxes > least_fluxes)
-            apart = np.abs(traced[:, None] - self._misses(earlier, then)).min(axis=1, where=alike, initial=1.0)
+            shaped = self._shaped(earlier, then)
+            alike = earlier.sources.fluxes[shaped] > least_fluxes
+            apart = np.abs(traced[:, None] - self._misses(earlier, then)[shaped]).min(axis=1, where=alike, initial=1.0)
             covered = self._covers(earlier, then, then.angle + traced) & (lost < _MOST_MISSES)
             there = covered & (apart < gate)
             as_near = math.pi * (apart / self.plate.scale + 2) ** 2 / earlier.sources.area
@@ -112,9 +113,8 @@ class Identifier:
         last_s, count, speed = latest.time_s, 0, abs(expected.across_stars)
         noise = self.noise(latest, expected)
         spacing_s = 2 * self._gate(latest, expected, noise) / max(speed, 1e-12)
-        for earlier in filter(self.estimator.knows, self._before(latest, spacing_s)):
-            then = self.estimator.expect(earlier)
-            traced, spread = self.estimator.trace_back(latest, expected, earlier, then, misses)
+        before = self._before(latest, spacing_s)
+        for earlier, then, traced, spread in self.estimator.trace_back(latest, expected, misses, before):
             gate = self._gate(earlier, then, math.hypot(spread, noise))
             if (
                 speed * (last_s - earlier.time_s) > 1.5 * gate

@@ -90,16 +90,19 @@ class SourceFinder:
         self._lit, self._misses = self._lit[misses < 2], misses[misses < 2]
 
 
-def _grey(frame: Frame) -> Floats:
-    data = frame.data
-    grey = data.astype(np.float32) if data.ndim == 2 else data[:3].sum(axis=0, dtype=np.float32)
-    return np.nan_to_num(grey, copy=False, posinf=0, neginf=0) if data.dtype.kind == "f" else grey
+def _grey(frame: Frame) -> np.ndarray:
+    """A mono frame of whole numbers is not copied."""
+    grey = frame.data if frame.data.ndim == 2 else frame.data[:3].sum(axis=0, dtype=np.float32)
+    is_float = frame.data.dtype.kind == "f"
+    return np.nan_to_num(grey.astype(np.float32), copy=False, posinf=0, neginf=0) if is_float else grey
 
 
-def _binned(grey: Floats, factor: int) -> Floats:
+def _binned(grey: np.ndarray, factor: int) -> Floats:
     height, width = (side - side % factor for side in grey.shape)
-    rows = sum(grey[start:height:factor] for start in range(factor))
-    return np.ascontiguousarray(sum(np.asarray(rows)[:, start:width:factor] for start in range(factor)))
+    image = np.zeros((height // factor, width // factor), np.float32)
+    for down, across in np.ndindex(factor, factor):
+        np.add(image, grey[down:height:factor, across:width:factor], out=image, dtype=np.float32)
+    return image
 
 
 def _extract(image: Floats, noise: float) -> np.ndarray:
@@ -113,7 +116,7 @@ def _extract(image: Floats, noise: float) -> np.ndarray:
     return found[np.argsort(-found["cflux"])[:_MOST_SOURCES]]
 
 
-def _spill(grey: Floats, image: Floats, found: np.ndarray, factor: int) -> Floats:
+def _spill(grey: np.ndarray, image: Floats, found: np.ndarray, factor: int) -> Floats:
     """How much of each peak's height its four neighbours have, in the camera's own pixels."""
     down, across = np.divmod(np.arange(factor**2), factor)
     rows, columns = found["ypeak"][:, None] * factor + down, found["xpeak"][:, None] * factor + across

@@ -88,9 +88,10 @@ def frame_times(folder: Path) -> None:
     import sep
     from astropy.io import fits
 
-    print(f"{'1600 × 1250 pixels':28}median   worst   against sep alone")
+    print(f"{'1600 × 1250 pixels':38}median   worst   against sep alone")
     cases = {"locked": {}, "searching a dense field": {"star_density": 10, "zero_point": 20}}
-    for name, optics in (cases | {"locked, compressed": {"compressed": True}}).items():
+    cases |= {f"{name}, compressed": optics | {"compressed": True} for name, optics in cases.items()}
+    for name, optics in cases.items():
         large = {"width": 1600, "height": 1250, "scale_arcsec": 2.4, "fwhm_px": 3, **optics}
         camera = on_the_model(folder, optics=large, magnitude=30 if "searching" in name else 6)
         camera.run_to(20)
@@ -98,6 +99,7 @@ def frame_times(folder: Path) -> None:
         for end_s in np.arange(20.5, 35, 0.5):
             camera.run_to(end_s)
             spent_s.append(camera.session_cpu_s)
+        assert camera.report["stage"] == name.split()[0].rstrip(","), camera.report
         content, alone_s = camera.model.get("CCD1")["CCD1"], []
         for _ in range(9):
             began_s, image = time.process_time(), fits.getdata(io.BytesIO(content)).astype(np.float32)
@@ -106,7 +108,7 @@ def frame_times(folder: Path) -> None:
             alone_s.append(time.process_time() - began_s)
         each_s = np.diff(spent_s)
         median_s = np.median(each_s)
-        print(f"{name:28}{median_s * 1e3:3.0f} ms{each_s.max() * 1e3:5.0f} ms{median_s / np.median(alone_s):7.2f}")
+        print(f"{name:38}{median_s * 1e3:3.0f} ms{each_s.max() * 1e3:5.0f} ms{median_s / np.median(alone_s):7.2f}")
 
 
 def main() -> int:

@@ -54,6 +54,21 @@ def test_every_kind_of_frame_is_measured_and_kept_unchanged(tmp_path, bits, colo
         assert kept[0].header["INSTRUME"] == "Test Camera"
 
 
+@pytest.mark.parametrize("pixel_type", ["uint8", "int16", "uint16", "int32"])
+@pytest.mark.parametrize("tile", [None, (16, 16)])
+def test_a_packed_frame_gives_the_pixels_and_cards_that_went_in(monkeypatch, pixel_type, tile):
+    limits, file = np.iinfo(pixel_type), io.BytesIO()
+    pixels = np.random.default_rng(1).integers(limits.min, limits.max, (48, 70), pixel_type, endpoint=True)
+    pixels[10:20] = 7  # Rice's method has special codes for flat rows and for noise
+    packed = fits.CompImageHDU(pixels, fits.Header({"ZEROPT": 21.5, "TELESCOP": "T"}), tile_shape=tile)
+    fits.HDUList([fits.PrimaryHDU(), packed]).writeto(file)
+    if tile is None:  # the usual layout must take the quick way
+        monkeypatch.delattr(fits.CompImageHDU, "data")
+    frame = read_frame(file.getvalue(), REQUEST)
+    assert np.array_equal(frame.data.astype(int) + frame.header.get("BZERO", 0), pixels)
+    assert [name for name in frame.header if name[0] in "TZ"] == ["ZEROPT", "TELESCOP"]
+
+
 def test_large_frames_and_unequal_binning_keep_their_geometry():
     pixels = spot(1500.2, 100.7, (600, 1600), sigma=2).astype("float32")
     pixels[5, 5] = np.nan
