@@ -52,6 +52,6 @@ def _farthest_s(spare: Callable[[Floats], Floats], good_s: float, bound_s: float
     """The time nearest the bound that leaves something to spare."""
     while abs(bound_s - good_s) > 0.01:
         trials_s = np.linspace(good_s, bound_s, 50)
-        last = np.flatnonzero(spare(trials_s) >= 0).max(initial=0)
+        last = int(np.flatnonzero(spare(trials_s) >= 0).max(initial=0))
         good_s, bound_s = trials_s[last], trials_s[min(last + 1, len(trials_s) - 1)]
     return good_s

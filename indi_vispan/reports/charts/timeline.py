@@ -134,7 +134,7 @@ class _Timeline:
         if len(cuts_s) > 2000:  # the most within each of far fewer steps
             firsts = np.unique(np.searchsorted(cuts_s[:-2], np.linspace(cuts_s[0], cuts_s[-1], 2000)))
             cuts_s, open_now = np.r_[cuts_s[firsts], cuts_s[-1]], np.maximum.reduceat(open_now, firsts)
-        most = max(open_now.max(), 1)
+        most = max(int(open_now.max()), 1)
         tallest = (bottom - top - 14) * min(most / 3, 1)  # a plan would hide the twilight behind it
         heights = tallest * open_now / most
         style: dict[str, Any] = {"fill": True, "facecolor": VISIBLE, "edgecolor": VISIBLE, "linewidth": 1, "zorder": 3}
