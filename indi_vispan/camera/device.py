@@ -22,6 +22,7 @@ _PREFIX = "frame_"
 _NEEDED = {"CCD_TRANSFER_FORMAT": "FORMAT_FITS", "CCD_FRAME_TYPE": "FRAME_LIGHT", "CCD_FAST_TOGGLE": "INDI_DISABLED"}
 _QUIET_S = 10.0  # after someone else's exposure, since Ekos pauses between the frames of a sequence
 _DEFINED_S = 0.5  # for a camera that has just been connected to define all its properties
+_BUSY_COMPUTER_S = 3.0  # before we take it that a camera cannot save into our folder
 _DOWNLOAD_S = 30.0
 _LAST_WORD_S = 2.0  # for which a camera may still report on what we asked of it
 
@@ -99,7 +100,9 @@ class Camera:
         """A driver sends the frame first, and only then says that it has finished."""
         finishing = state_of(self.link, EXPOSURE) == "Busy" and now_s - self._ours_s < _LAST_WORD_S / 4
         returning = self._loan.is_returning and 0 <= now_s - self._returned_s < _LAST_WORD_S
-        return not (self._pending or self.filming or finishing or returning or now_s < self._connected_s + _DEFINED_S)
+        complete = self.link.get("UPLOAD_SETTINGS") or not self.link.is_local
+        defining = now_s < self._connected_s + (_DEFINED_S if complete else _BUSY_COMPUTER_S)
+        return not (self._pending or self.filming or finishing or returning or defining)
 
     def expose(self, now_s: float, exposure_s: float) -> None:
         if not self._held:
@@ -140,7 +143,8 @@ class Camera:
         if content:
             self._pending, self._ours_s = None, now_s
             return content, Request(pending.exposure_s, pending.sent_s, now_s)
-        if self._spooling and not self._spool_works and (saved or state == "Alert" or now_s > pending.finished_s + 1):
+        unsaved = saved or state == "Alert" or now_s > pending.finished_s + _BUSY_COMPUTER_S
+        if self._spooling and not self._spool_works and unsaved:
             self._pending, self._ours_s, self._may_spool, self._spooling = None, now_s, False, False
             self._loan.change("UPLOAD_MODE", {"UPLOAD_CLIENT": True})
         elif state == "Alert" or not -1 < now_s - pending.sent_s < pending.exposure_s + _DOWNLOAD_S:

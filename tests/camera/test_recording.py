@@ -86,6 +86,15 @@ def test_a_camera_on_another_computer_sends_its_frames(tmp_path, is_local):
     assert len(station.kept) == station.model.blobs_sent >= 27 and station.settings == before
 
 
+def test_no_frame_goes_to_the_clients_while_a_slow_camera_still_defines_its_properties(tmp_path):
+    station = Station(tmp_path)
+    station.now_s, late = 10.0, station.model.vectors.pop("UPLOAD_SETTINGS")
+    station.run_to(12)
+    station.model.vectors["UPLOAD_SETTINGS"] = late
+    station.run_to(15)
+    assert station.kept and station.model.blobs_sent == 0
+
+
 def test_a_camera_in_a_sequence_is_left_alone_also_between_its_frames(tmp_path):
     station = Station(tmp_path)
     for start_s in (1, 9, 17):

@@ -7,6 +7,7 @@ import signal
 import socket
 import subprocess
 import sys
+import tempfile
 import time
 from pathlib import Path
 
@@ -81,7 +82,7 @@ def test_uploads_in_both_styles_amid_fuzz_and_cut_anywhere(xml):
 
         descriptors = len(os.listdir(f"/proc/{driver.process.pid}/fd"))
         for message, content in [(attached.replace(b"Visibility", b"Other"), b"junk")] * 30 + [(attached, data)]:
-            descriptor = os.memfd_create("blob")
+            descriptor = os.open(tempfile.gettempdir(), os.O_TMPFILE | os.O_RDWR)
             os.write(descriptor, content + b"padding" * 100)
             socket.send_fds(driver.link, [message], [descriptor])
             os.close(descriptor)

@@ -1,5 +1,6 @@
 import base64
 import os
+import tempfile
 import zlib
 from xml.etree import ElementTree
 
@@ -66,7 +67,7 @@ def test_uploads_in_both_styles(attached, compressed):
     data = bytes(range(256)) * 3
     sent = zlib.compress(data) if compressed else data
     attributes = {"size": str(len(data)), "format": ".tle.z" if compressed else ""}
-    descriptor = os.memfd_create("blob")
+    descriptor = os.open(tempfile.gettempdir(), os.O_TMPFILE | os.O_RDWR)
     os.write(descriptor, sent + b"\0" * 4000)
     member = Member("F", attributes, attachment=0) if attached else Member("F", attributes, base64.encodebytes(sent))
     assert blobs.receive(member, descriptor).data() == data
@@ -75,7 +76,7 @@ def test_uploads_in_both_styles(attached, compressed):
 
 @pytest.mark.parametrize("size", ["", "-1", "many", "11", "48000001"])
 def test_an_attachment_of_the_wrong_size_is_refused(size):
-    descriptor = os.memfd_create("blob")
+    descriptor = os.open(tempfile.gettempdir(), os.O_TMPFILE | os.O_RDWR)
     os.write(descriptor, b"0123456789")
     with pytest.raises(InputError, match=r"did not arrive whole|larger than 48 MB"):
         blobs.receive(Member("F", {"size": size}, attachment=0), descriptor)
