@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Floats, gathered
 
 _TURN = 2 * np.pi
 _STEPS = 2048  # in a turn
@@ -26,15 +26,27 @@ def cos_sin(angle_rad: Floats) -> tuple[Floats, Floats]:
     steps = angle_rad * (_STEPS / _TURN)
     nearest = np.rint(steps)
     with np.errstate(invalid="ignore"):  # NaN takes any row, and stays NaN
-        row = nearest.astype(np.int64) & (_STEPS - 1)
-    return nudged(_COS.take(row), _SIN.take(row), (steps - nearest) * (_TURN / _STEPS))
+        row = nearest.astype(np.int64)
+    row &= _STEPS - 1
+    steps -= nearest
+    steps *= _TURN / _STEPS
+    return nudged(gathered(_COS, row), gathered(_SIN, row), steps)
 
 
 def nudged(cos: Floats, sin: Floats, small_rad: Floats) -> tuple[Floats, Floats]:
     """The cosine and sine of an angle that is larger by a milliradian or two at most."""
-    square = small_rad * small_rad
-    straight, turn = 1 - 0.5 * square, small_rad * (1 - square * (1 / 6))
-    return cos * straight - sin * turn, sin * straight + cos * turn
+    straight = small_rad * small_rad  # in place from here on, which saves a third of the time
+    turn = straight * (-1 / 6)
+    turn += 1
+    turn *= small_rad
+    straight *= -0.5
+    straight += 1
+    new_cos = cos * straight
+    new_cos -= sin * turn
+    straight *= sin
+    turn *= cos
+    straight += turn
+    return new_cos, straight
 
 
 def eccentric_anomaly(mean_rad: Floats, e: Floats) -> Floats:

@@ -6,7 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from ..arrays import Floats, Ints
+from ..arrays import Floats, Ints, gathered
 from .products import product
 from .roots import Brackets, Family, refine, sign_changes
 
@@ -63,7 +63,7 @@ def family(powers: Floats, combine: Callable[[Floats], Floats] = np.asarray) -> 
     """For `roots.refine`: a function of each member's polynomials."""
 
     def some(members: Ints) -> Callable[[Floats], Floats]:
-        own = powers.take(members, axis=-1)
+        own = gathered(powers, members)
         return lambda x: combine(evaluate(own, x))
 
     return some

@@ -12,7 +12,7 @@ from ..numerics.intervals import Intervals, count_off
 from ..numerics.roots import Brackets, refine
 
 Locator = Callable[[Ints, Floats], Floats]
-"""East, north and up (km) of the object of window `indices[i]` at `unix_s[i]`."""
+"""East, north and up (km) of the object of window `indices[i]` at `unix_s[i]`, one time or a row of them."""
 Measure = Callable[[Ints, Floats, Floats], Floats]
 """A quantity, from the windows' indices, the times and the east-north-up positions (km) at those times."""
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Bools, Floats, Ints
+from ...arrays import Bools, Floats, Ints, gathered
 from ...numerics.angles import cos_sin
 from ...numerics.polynomials import evaluate
 from ..elements import Elements
@@ -81,7 +81,7 @@ class MeanOrbits:
     first_thickness: Floats
 
     def take(self, rows: Ints) -> "MeanOrbits":
-        return MeanOrbits(*(column.take(rows, axis=-1) for column in vars(self).values()))
+        return MeanOrbits(*(gathered(column, rows) for column in vars(self).values()))
 
     @property
     def period_s(self) -> Floats:
@@ -90,10 +90,10 @@ class MeanOrbits:
     def at(self, rows: Ints, unix_s: Floats) -> Ellipse:
         minutes = (unix_s - self.epoch_s[rows]) / 60
         shrink, eccentricity, node, perigee = (
-            evaluate(powers.take(rows, axis=1), minutes)
+            evaluate(gathered(powers, rows), minutes)
             for powers in (self.shrink_t, self.eccentricity_t, self.node_t, self.perigee_t)
         )
-        latitude_t = self.latitude_t.take(rows, axis=1)
+        latitude_t = gathered(self.latitude_t, rows)
         return Ellipse(
             self.axis[rows] * RADIUS_KM * shrink**2,
             np.maximum(eccentricity, 1e-6),

@@ -110,13 +110,17 @@ class Resonance:
             own = (needed, first, rows, sizes, p * perigee_t[:, None] + q * longitude_t[:, None], longitude_t[1])
             needed, start, place, size, angles, drift = (column.take(order, axis=-1) for column in own)
             angle, rate = np.zeros((2, len(rows)))
-            for step in range(needed[0] + 1):
-                n = np.count_nonzero(needed >= step)
+            since_min, counted = way * _STEP_MIN, np.arange(needed[0] + 1)
+            counts = np.searchsorted(-needed, -counted, "right").tolist()
+            waiting = np.searchsorted(-needed, -counted - steps, "right").tolist()  # so many are short of their span
+            phases, turning, steep = angles[0] - phase, angles[1] * since_min, size * q
+            for step, n, due in zip(counted.tolist(), counts, waiting, strict=True):
                 angle, rate = angle[:n], rate[:n]
-                cos, sin = cos_sin(angles[0, :, :n] + angles[1, :, :n] * (way * step * _STEP_MIN) + q * angle - phase)
-                pull, jerk = (size[:, :n] * sin).sum(axis=0), (size[:, :n] * q * cos).sum(axis=0) * (drift[:n] + rate)
-                index = way * step - start[:n]
-                if len(due := np.flatnonzero((index >= 0) & (index < steps))):
-                    self.added[:, index[due], place[due]] = angle[due], rate[due], pull[due], jerk[due]
-                angle = angle + _STEP_MIN * (way * rate + 0.5 * _STEP_MIN * pull)
-                rate = rate + _STEP_MIN * (way * pull + 0.5 * _STEP_MIN * jerk)
+                cos, sin = cos_sin(phases[:, :n] + turning[:, :n] * step + q * angle)
+                pull = np.einsum("tn,tn->n", size[:, :n], sin)
+                jerk = np.einsum("tn,tn->n", steep[:, :n], cos) * (drift[:n] + rate)
+                if due < n:
+                    values = angle[due:], rate[due:], pull[due:], jerk[due:]
+                    self.added[:, way * step - start[due:n], place[due:n]] = values
+                angle = angle + since_min * (rate + 0.5 * since_min * pull)
+                rate = rate + since_min * (pull + 0.5 * since_min * jerk)

@@ -7,7 +7,7 @@ from copy import copy
 
 import numpy as np
 
-from ...arrays import Floats, Ints
+from ...arrays import Floats, Ints, gathered
 from ...numerics.angles import single, wrapped
 from ...numerics.intervals import Intervals, count_off
 from ...orbits.sgp4_arrays.mean import MeanOrbits, Slack
@@ -15,6 +15,7 @@ from .sky_table import SIDEREAL, SUN, SkyTable
 
 _TURN = 2 * np.pi
 _ROUNDING_RAD = 3e-4  # single precision, and polar motion
+_ROUND = 0.003  # up to this eccentricity, the first term of the equation of the centre is right to 7e-6 rad
 
 
 class Ellipses:
@@ -34,7 +35,9 @@ class Ellipses:
 
     def take(self, which: Ints) -> "Ellipses":
         some = copy(self)
-        vars(some).update({name: row[which] for name, row in vars(self).items() if isinstance(row, np.ndarray)})
+        vars(some).update(
+            {name: gathered(row, which) for name, row in vars(self).items() if isinstance(row, np.ndarray)}
+        )
         return some
 
     @property
@@ -96,7 +99,10 @@ class Ellipses:
 
 def _mean_anomaly(true_rad: Floats, e: Floats) -> Floats:
     """Continuous over any number of turns."""
+    mean_rad, oval = true_rad - 2 * e * np.sin(true_rad), (e > _ROUND).nonzero()[0]
+    true_rad, e = true_rad[oval], e[oval]
     with np.errstate(invalid="ignore"):
         ratio = e / (1 + np.sqrt(1 - e * e))
     eccentric = true_rad - 2 * np.arctan(ratio * np.sin(true_rad) / (1 + ratio * np.cos(true_rad)))
-    return eccentric - e * np.sin(eccentric)
+    mean_rad[oval] = eccentric - e * np.sin(eccentric)
+    return mean_rad

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Floats, Ints
+from ...arrays import Floats, Ints, gathered
 from ...numerics.intervals import Intervals, overlaps
 from ...numerics.polynomials import apply, basis, evaluate, family, powers_of, zeros
 from ...numerics.roots import bracket_roots, positive_stretches, refine
@@ -26,7 +26,7 @@ class ArcPoints(NamedTuple):
     enu_km: Floats
 
     def take(self, which: Ints) -> "ArcPoints":
-        return ArcPoints(*(column.take(which, axis=-1) for column in self))
+        return ArcPoints(*(gathered(column, which) for column in self))
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +53,7 @@ class Arcs:
 
     def at(self, arc: Ints, x: Floats) -> Floats:
         """East, north and up, on a new first axis. `x` is one place on each of these arcs, or rows of them."""
-        powers = self.powers.take(arc, axis=-1)
+        powers = gathered(self.powers, arc)
         return evaluate(powers if x.ndim == 1 else powers[:, :, None], x)
 
     def unix_s(self, arc: Ints, x: Floats) -> Floats:

@@ -31,8 +31,9 @@ def least_dimming(
     least = np.full(len(flat), np.nan, np.float32)
     for first in range(0, len(pieces.owner), _PIECES_AT_ONCE):
         owner, start_s, end_s = pieces.take(slice(first, first + _PIECES_AT_ONCE))
-        unix_s = np.minimum(start_s + (_NODES.nodes[:, None] + 1) / 2 * (end_s - start_s), end_s).ravel()
-        terms = lighting(station, unix_s, locate(np.concatenate([owner] * 4), unix_s)).reshape(-1, 4, len(owner))
+        unix_s = np.minimum(start_s + (_NODES.nodes[:, None] + 1) / 2 * (end_s - start_s), end_s)
+        enu_km = locate(owner, unix_s.T).T.reshape(3, -1).T  # with no copy, as the search lays it out
+        terms = lighting(station, unix_s.ravel(), enu_km).reshape(-1, 4, len(owner))
         powers = (_NODES.to_powers @ terms).astype(np.float32)
         best = dimming(_COARSE_POWERS @ powers, flat[owner], extinction_mag).argmin(axis=0)
         low, high = (_COARSE.take(best + step, mode="clip") for step in (-1, 1))

@@ -41,7 +41,7 @@ FAMILIES = (
     Family("Hubble", r"HST$", 3.0, False, "mcnames", 20580),
 )
 
-_ANY_FAMILY = "|".join(f"({family.pattern})" for family in FAMILIES)
+_ANY_FAMILY = "|".join(f"(?:{family.pattern})()" for family in FAMILIES)  # a group in front would slow each refusal
 _FAMILY_OF = re.compile(rf"(?:{_ANY_FAMILY})(?!.* (?:DEB|R/B))", re.IGNORECASE | re.ASCII)
 _STANDARD = np.array([np.nan, *(family.standard for family in FAMILIES)])
 _FLAT = np.array([False, *(family.flat for family in FAMILIES)])

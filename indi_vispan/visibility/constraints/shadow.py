@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...arrays import Floats, components
+from ...arrays import Floats, components, gathered
 from ...numerics.intervals import Intervals
 from ...numerics.polynomials import apply, basis, family, powers_of
 from ...numerics.products import on_axes
@@ -22,6 +22,7 @@ _LIMB = {"umbra": 1.0, "penumbra": -1.0, "atmosphere": -1.0}
 _AIR_KM = {"atmosphere": 30.0}  # with the whole disc above this, a low satellite has faded by about 0.1 magnitudes
 _SUN_RATE_RAD_S = 2.1e-7
 _ECCENTRIC = 0.02  # from here on the quartic keeps noticeably less than a circle through the arc's highest point
+_WORTH_REPEATING = 0.05  # the least share of such orbits; for round ones the last screen drops next to nothing
 _FIT_KM = 1e-3  # 0.03″ of the Sun's height over the limb
 
 
@@ -38,6 +39,9 @@ class Shadow(Constraint):
         """Drops what lies in a cylinder (eq. 13) that is narrow enough to be inside the model's shadow."""
         if self.limits.shadow == "none" or ellipses.any_deep:  # a high orbit is seldom in shadow
             return None
+        oval = np.flatnonzero(ellipses.eccentricity > _ECCENTRIC) if last else np.empty(0, np.intp)
+        if last and len(oval) < _WORTH_REPEATING * len(ellipses.eccentricity):
+            return None
         beta, xi = ellipses.sun_along_axes()
         top_km = ellipses.top_km + ellipses.slack_km
         stray_km = ellipses.slack_km + top_km * ellipses.blur_rad(_SUN_RATE_RAD_S)
@@ -45,7 +49,7 @@ class Shadow(Constraint):
         narrowing = SUN_RADIUS_KM / (0.98 * AU_KM) if self.limits.shadow == "umbra" else 0.0
         cylinder_km = np.maximum(radius_km - narrowing * top_km - stray_km, 0)
         entry, angle = circle_in_cylinder(ellipses.top_km, beta, xi, cylinder_km)
-        if last and len(oval := np.flatnonzero(ellipses.eccentricity > _ECCENTRIC)):
+        if len(oval):
             columns = ellipses.axis_km, ellipses.eccentricity, beta, xi, cylinder_km
             axis_km, e, *rest = (column[oval].astype(float) for column in columns)
             entry[oval], angle[oval] = ellipse_in_cylinder(axis_km * (1 - e * e), e, *rest)
@@ -60,7 +64,7 @@ class Shadow(Constraint):
         if self.limits.shadow == "none":
             return None
         some = spans.owners()
-        terms, matrices = arcs.terms[Shadow].take(some, axis=-1), basis(len(arcs.enu_km))
+        terms, matrices = gathered(arcs.terms[Shadow], some), basis(len(arcs.enu_km))
         powers, slopes = powers_of(terms), apply(matrices.to_slopes, terms)
         on_grid = apply(matrices.to_grid, terms[:, 1]), *apply(matrices.to_grid, slopes).swapaxes(0, 1)
         turns = sign_changes(matrices.grid, _slope(on_grid))

@@ -70,6 +70,12 @@ def _locator(arcs: Arcs, first_arc: Ints, last_arc: Ints) -> Locator:
 
     def locate(indices: Ints, unix_s: Floats) -> Floats:
         arc = first_arc[indices]
+        if unix_s.ndim == 2:  # most windows lie on one arc, whose coefficients then serve all their times
+            enu_km = arcs.at(arc, arcs.x(arc, np.minimum(unix_s.T, end_s[arc]))).T
+            if len(long := np.flatnonzero(unix_s.max(axis=1) > end_s[arc])):
+                flat_km = locate(indices[long].repeat(unix_s.shape[1]), unix_s[long].ravel())
+                enu_km[long] = flat_km.reshape(len(long), -1, 3)
+            return enu_km
         later = np.flatnonzero(unix_s > end_s[arc])
         low, high, later_s = arc[later], last_arc[indices[later]], unix_s[later]
         while np.any(low < high):
