@@ -68,14 +68,8 @@ def _greatest(group: Ints, values: Floats, count: int) -> Ints:
 def _locator(arcs: Arcs, first_arc: Ints, last_arc: Ints) -> Locator:
     end_s = arcs.times.unix_s(arcs.u.owner, arcs.u.end)
 
-    def locate(indices: Ints, unix_s: Floats) -> Floats:
+    def at_one_time(indices: Ints, unix_s: Floats) -> Floats:
         arc = first_arc[indices]
-        if unix_s.ndim == 2:  # most windows lie on one arc, whose coefficients then serve all their times
-            enu_km = arcs.at(arc, arcs.x(arc, np.minimum(unix_s.T, end_s[arc]))).T
-            if len(long := np.flatnonzero(unix_s.max(axis=1) > end_s[arc])):
-                flat_km = locate(indices[long].repeat(unix_s.shape[1]), unix_s[long].ravel())
-                enu_km[long] = flat_km.reshape(len(long), -1, 3)
-            return enu_km
         later = np.flatnonzero(unix_s > end_s[arc])
         low, high, later_s = arc[later], last_arc[indices[later]], unix_s[later]
         while np.any(low < high):
@@ -84,5 +78,15 @@ def _locator(arcs: Arcs, first_arc: Ints, last_arc: Ints) -> Locator:
             low, high = np.where(passed, middle + 1, low), np.where(passed, high, middle)
         arc[later] = low
         return arcs.at(arc, arcs.x(arc, unix_s)).T
+
+    def locate(indices: Ints, unix_s: Floats) -> Floats:
+        if unix_s.ndim == 1:
+            return at_one_time(indices, unix_s)
+        arc = first_arc[indices]  # most windows lie on one arc, whose coefficients then serve all their times
+        enu_km = arcs.at(arc, arcs.x(arc, np.minimum(unix_s.T, end_s[arc]))).T
+        if len(long := np.flatnonzero(unix_s.max(axis=1) > end_s[arc])):
+            flat_km = at_one_time(indices[long].repeat(unix_s.shape[1]), unix_s[long].ravel())
+            enu_km[long] = flat_km.reshape(len(long), -1, 3)
+        return enu_km
 
     return locate
