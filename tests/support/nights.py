@@ -32,6 +32,7 @@ from tests.support.rig import BenchFollower
 from tests.support.webserver import WebServer, send
 
 TICK_S, LONGEST_LEAP_S = 0.125, 300
+REPORT_S = 0.5  # the follower reports this often
 _SLACK_S = 3.0  # fresh elements are rounded to 12 m, which can move a grazing edge this far
 
 
@@ -136,6 +137,7 @@ class _Operator:
     def __init__(self, bench, referee, tally, camera):
         self.bench, self.referee, self.tally, self.camera = bench, referee, tally, camera
         self.shown = self.stage = None
+        self.step_s = 0.0
         self._arm()
 
     def _arm(self, **model):
@@ -147,7 +149,8 @@ class _Operator:
         bench, tally = self.bench, self.tally
         self._watch()
         is_tracking = bench["MOUNT_FOLLOW"]["TRACK"] == "On"
-        step_s = bench.until_edge_s(self._step_s(is_tracking))
+        most_s = REPORT_S if self.step_s < REPORT_S else math.inf  # a leap must begin with a report, to be answered
+        step_s = self.step_s = bench.until_edge_s(min(self._step_s(is_tracking), most_s))
         bench.monotonic_s, bench.system_s = bench.monotonic_s + step_s, bench.system_s + step_s
         self.mount.model.advance_to(bench.monotonic_s)
         self.camera.step()

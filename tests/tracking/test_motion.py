@@ -72,6 +72,13 @@ def test_while_ready(mode, phase_s):
     assert_stops_within_3_deg(rig, "not told to" if mode == SLEW else "Dec axis turned")
 
 
+def test_an_axis_that_turns_unasked_is_stopped_long_before_the_satellite_is_lost():
+    rig = faulty(30).run_to(15)
+    before_deg, rig.model.speeds_deg_s = rig.model.axes[1], [0.0, 0.5]
+    assert "Dec axis turned" in rig.run_to(25, until="stopped").follower.detail
+    assert rig.model.axes[1] - before_deg < 1.5
+
+
 @pytest.mark.parametrize("phase_s", PHASES_S)
 def test_in_a_goto_that_sets_off_the_wrong_way(phase_s):
     rig = faulty(40, axes=(80, 10))
