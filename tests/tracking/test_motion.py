@@ -81,7 +81,7 @@ def test_an_axis_that_turns_unasked_is_stopped_long_before_the_satellite_is_lost
 
 @pytest.mark.parametrize("phase_s", PHASES_S)
 def test_in_a_goto_that_sets_off_the_wrong_way(phase_s):
-    rig = faulty(40, axes=(80, 10))
+    rig = faulty(40, axes=(80, 10), settings={"acceleration_deg_s2": 3})  # the model's own, so with none to spare
     while rig.model.activity != "slewing":
         rig.run_to(rig.now_s + 0.05)
     rig.model._poll_s = rig.now_s + phase_s
