@@ -7,7 +7,7 @@ import threading
 import time
 from collections import Counter, deque
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from types import ModuleType
 from typing import Any, NamedTuple, Self, TypeVar
 
@@ -15,11 +15,13 @@ from ..errors import InputError
 from ..inputs.address import INDI_PORT
 from ..inputs.installers import pyindi_advice
 from ..protocol.received import Vector
+from .upload import upload
 
 STATES = ("Idle", "Ok", "Busy", "Alert")  # in the order of INDI's IPState
 _KINDS = ("number", "switch", "text", "light", "blob")  # and of its INDI_PROPERTY_TYPE
 _MESSAGES_KEPT = 200
 _QUIET_S = 0.05
+_PING_PATIENCE_S = 2.0
 _THREAD_PATIENCE_S = 10.0
 
 T = TypeVar("T")
@@ -59,7 +61,8 @@ class Connection:
         self.connected = True
         self.serial = 0  # grows with everything received: wait(lambda: connection.serial > seen, …) waits for any news
         self._indi = import_pyindi()
-        self._on_update = on_update
+        self._server, self._on_update = (host, port), on_update
+        self._pings = self._last_echo = 0
         self._vectors: dict[tuple[str, str], Vector] = {}
         self._messages: deque[_LogLine] = deque(maxlen=_MESSAGES_KEPT)
         self._updates: Counter[tuple[str, str]] = Counter()
@@ -176,12 +179,11 @@ class Connection:
         if unknown := [member for member in values if member not in vector.values]:
             members = ", ".join(vector.values)
             raise LookupError(f"{vector.device}.{vector.name} has no member {unknown[0]}; it has {members}")
+        if vector.kind == "blob":
+            return self._send_blobs(vector, values)
         with self._sending:
             self._require_server()
-            if vector.kind == "blob":
-                self._send_blobs(vector, values)
-            else:
-                self._client.sendNewProperty(self._outgoing(vector, values))
+            self._client.sendNewProperty(self._outgoing(vector, values))
 
     def _outgoing(self, vector: Vector, values: Mapping[str, Any]) -> Any:
         """A property of our own making: the library's copy belongs to its thread, and would send every member."""
@@ -202,11 +204,24 @@ class Connection:
         return outgoing
 
     def _send_blobs(self, vector: Vector, values: Mapping[str, bytes]) -> None:
-        self._client.setBLOBMode(self._indi.B_ALSO, vector.device, None)  # or the server withholds the reply
-        self._client.startBlob(vector.device, vector.name, time.strftime("%Y-%m-%dT%H:%M:%S", time.gmtime()))
-        for member, data in values.items():
-            self._client.sendOneBlobFromBuffer(member, "", bytes(data))  # given anything else, the library exits
-        self._client.finishBlob()
+        files = {member: bytes(data) for member, data in values.items()}
+        self._require_server()
+        self.receive_blobs(vector.device)  # or the server withholds the reply
+        self._catch_up()
+        upload(*self._server, vector.device, vector.name, files)
+
+    def _catch_up(self) -> None:
+        """Wait until the server has read all that was sent. An old one answers no pings, and is just given time."""
+        with self._sending:
+            self._pings += 1
+            awaited = self._pings
+            self._client.sendPingRequest(str(awaited))
+        with suppress(TimeoutError):
+            self.wait(lambda: self._last_echo >= awaited, _PING_PATIENCE_S)
+
+    def _note_echo(self, ping: str) -> None:
+        with self._changing():
+            self._last_echo = int(ping)
 
     def _make_client(self) -> Any:
         handlers: dict[str, Callable[..., None]] = {
@@ -215,6 +230,7 @@ class Connection:
             "removeProperty": lambda prop: self._forget(prop.getDeviceName(), prop.getName()),
             "removeDevice": lambda device: self._forget(device.getDeviceName()),
             "newMessage": self._note,
+            "newPingReply": self._note_echo,
         }
         methods = {name: self._callback(handler) for name, handler in handlers.items()}
         methods["serverDisconnected"] = lambda *_: self._lost()

@@ -116,3 +116,13 @@ def test_it_outlasts_ill_treatment(tmp_path):
         stress.step_the_clock(client, tmp_path)
         assert server.driver_pid(DRIVER) == driver
         assert "Traceback" not in server.log
+
+
+def test_an_upload_that_fills_the_servers_buffer_does_not_overrun_it():
+    """indiserver rounds a BLOB's buffer up to whole mebibytes, and logs it when it has decoded more than was sent."""
+    with IndiServer(DRIVER) as server, server.connect() as client:
+        set_up_paper(client, tle="")
+        client.send(DEVICE, "CATALOG_UPLOAD", {"FILE": SL3.encode().ljust(2**20, b"\n")})
+        client.wait_for(DEVICE, "CATALOG_UPLOAD", lambda upload: upload.state == "Ok")
+        shows_sl3(client)
+        assert "size mismatch" not in server.log
