@@ -14,7 +14,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
@@ -29,6 +29,7 @@ from indi_vispan.sky.sun import sun_azimuth_altitude_deg
 ROOT = Path(__file__).resolve().parents[1]
 sys.path.append(str(ROOT))
 from tests.support.camera_driver import CAMERA, launcher  # noqa: E402
+from tests.support.processes import end_family  # noqa: E402
 
 MOUNT = "Telescope Simulator"
 CHANGCHUN = Station(43.8, 125.4, 219)
@@ -63,8 +64,8 @@ def indiserver() -> Iterator[int]:
                 time.sleep(0.05)
             yield port
         finally:
-            with suppress(ProcessLookupError):
-                os.killpg(server.pid, signal.SIGKILL)
+            if server.returncode is None:
+                end_family(server.pid)  # the camera's process too, or it would write on into the scratch HOME
             server.wait()
 
 

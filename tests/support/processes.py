@@ -1,6 +1,8 @@
-"""What Linux knows of a process that a test started, and of its children."""
+"""A process that a test started, and its children: what Linux knows of them, and how to end them."""
 
 import os
+import signal
+import time
 from contextlib import suppress
 from pathlib import Path
 
@@ -22,6 +24,24 @@ def children(pid):
             state, parent = _stat(entry.name)[:2]
             found += [int(entry.name)] if int(parent) == pid and state != "Z" else []
     return sorted(found)
+
+
+def descendants(pid):
+    return {relative for child in children(pid) for relative in {child, *descendants(child)}}
+
+
+def end_family(leader):
+    """Kill a process group and all that it started, which may have sessions of their own, and wait for their end."""
+    with suppress(ProcessLookupError):
+        os.killpg(leader, signal.SIGSTOP)  # so that it starts no more
+    family = {leader, *descendants(leader)}
+    for pid in family:
+        with suppress(ProcessLookupError):
+            os.kill(pid, signal.SIGKILL)
+    with suppress(ProcessLookupError):
+        os.killpg(leader, signal.SIGKILL)
+    while any(map(is_alive, family)):
+        time.sleep(0.01)
 
 
 def cpu_s(pid):

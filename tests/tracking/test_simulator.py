@@ -15,7 +15,7 @@ from indi_vispan.sky.time import format_utc
 from tests.support.indiserver import DEVICE, DRIVER, MOUNT, SIMULATOR, IndiServer, eventually
 from tests.support.observatory import Observatory
 from tests.support.passes import apart_deg, make_tle, true_enu
-from tests.support.processes import children, is_alive
+from tests.support.processes import descendants, is_alive
 
 ROOT = Path(__file__).parents[2]
 
@@ -182,7 +182,3 @@ def test_the_demo_tracks_its_pass_and_leaves_only_its_picture(tmp_path, monkeypa
     assert len(family) >= 4
     eventually(lambda: not any(map(is_alive, family)))
     assert [path.read_bytes()[1:4] for path in tmp_path.iterdir()] == [b"PNG"]
-
-
-def descendants(pid):
-    return {relative for child in children(pid) for relative in {child, *descendants(child)}}
