@@ -78,6 +78,7 @@ def assert_a_goto_ends_on_the_stars(site):
     """It would not if the satellite's rates came back with it."""
     here = site.mount_shows(EQUATORIAL)
     goal = {"RA": here["RA"], "DEC": here["DEC"] - 2}
+    site.tell_mount("ON_COORD_SET", TRACK=True)  # a follower that has stopped has put back SYNC
     site.tell_mount(EQUATORIAL, **goal)
     site.mount_shows(EQUATORIAL, lambda now: now.state == "Ok" and abs(now["DEC"] - goal["DEC"]) < 0.3)
     time.sleep(0.6)
