@@ -55,3 +55,9 @@ def test_tracking_that_someone_else_switches_off_stays_off():
     rig.model.send(STATE, {"TRACK_OFF": True})
     assert "changed or stopped its tracking" in rig.run_to(27, until="stopped").follower.detail
     assert not rig.history(23.5)[2].any()
+
+
+def test_a_pass_never_slows_the_polling_that_the_user_has_set():
+    rig = eqmod(-33, False, acceleration_deg_s2=3, poll_s=0.04).add_pass(90, 65, 30, 20, 45).run_to(45)
+    periods_ms = {values["PERIOD_MS"] for _, name, values in rig.model.commands if name == "POLLING_PERIOD"}
+    assert periods_ms == {10, 40}

@@ -177,9 +177,6 @@ class IndiMount(Mount):
     def release(self) -> None:
         self._released, self.stopper.saved = True, self.stopper.saved._replace(poll_ms=self.polling.own_ms)
 
-    def poll_every(self, now_s: float, period_ms: float) -> None:
-        self._ping.ask(now_s, period_ms)
-
     @property
     def takes_gotos(self) -> bool:
         return is_writable(self.link, EQUATORIAL) and has_member(self.link, "ON_COORD_SET", "TRACK")

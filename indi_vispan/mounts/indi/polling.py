@@ -29,11 +29,14 @@ class Polling:
             self.resting_ms = min(self.own_ms, max(wanted_ms, least_ms, _SHORTEST_MS))
 
     def ask(self, now_s: float, polled_s: float, period_ms: float) -> None:
-        """Never slower than at rest. The poll that is timed already, after the one at `polled_s`, comes first."""
-        period_ms, shown_ms = min(period_ms, self.resting_ms), self._shown_ms()
-        if period_ms < shown_ms:
+        """The poll that is timed already, after the one at `polled_s`, comes first."""
+        if min(period_ms, self.resting_ms) < (shown_ms := self._shown_ms()):
             self.quick_from_s = max(self.quick_from_s, polled_s + shown_ms / 1000)
-        self._ping.ask(now_s, period_ms)
+        self.change(now_s, period_ms)
+
+    def change(self, now_s: float, period_ms: float) -> None:
+        """Never slower than at rest."""
+        self._ping.ask(now_s, min(period_ms, self.resting_ms))
 
     def put_back(self, now_s: float) -> None:
         if self.resting_ms != self.own_ms:

@@ -15,12 +15,12 @@ class SavedSettings(NamedTuple):
 
     @classmethod
     def read(cls, link: Link) -> Self:
-        rates, poll, coord_set = map(link.get, ("TELESCOPE_TRACK_RATE", "POLLING_PERIOD", "ON_COORD_SET"))
+        """All but the polling period, of which `Polling` keeps track."""
+        rates, coord_set = map(link.get, ("TELESCOPE_TRACK_RATE", "ON_COORD_SET"))
         return cls(
             rates["TRACK_RATE_RA"] if rates else SIDEREAL_ARCSEC_S,
             rates["TRACK_RATE_DE"] if rates else 0.0,
-            poll.values.get("PERIOD_MS", 0.0) if poll else 0.0,
-            (coord_set and coord_set.on) or "",
+            on_coord_set=(coord_set and coord_set.on) or "",
         )
 
     @classmethod

@@ -130,4 +130,4 @@ class EqmodTracking(RateTracking):
     def _hurry(self, now_s: float, hurried: bool) -> None:
         if hurried != self._hurried:
             self._hurried = hurried
-            self._mount.poll_every(now_s, _HURRIED_POLL_MS if hurried else _POLL_MS)
+            self._mount.polling.change(now_s, _HURRIED_POLL_MS if hurried else _POLL_MS)
