@@ -6,9 +6,8 @@ separates them, and makes the estimate hold through a cloud.
 """
 
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import erfa
@@ -24,7 +23,6 @@ _WANDER_A_DEGREE = np.array([0, 0, 6 * ARCSEC, 6 * ARCSEC])  # a mount's errors 
 _MISSES_KEPT = 18
 _FIRST_SCATTER, _FIRST_SCATTER_S = 3 * ARCSEC, 0.005
 _NEAR = np.cos(np.radians(20))
-_BEARINGS_KEPT = 256
 _STEPS_S = np.array([-0.25, 0, 0.25])
 
 
@@ -46,12 +44,7 @@ class Prediction:
     late_s: float = 0.0
     left_deg: float = 0.0
 
-    @cached_property
-    def at(self) -> Callable[[float], Bearing]:
-        """Remembered, since a search asks about the same earlier frames again with each new one."""
-        return lru_cache(_BEARINGS_KEPT)(self._at)
-
-    def _at(self, unix_s: float) -> Bearing:
+    def at(self, unix_s: float) -> Bearing:
         path = self.path
         unix_s = min(max(unix_s - self.late_s, path.start_s), path.end_s)
         before, direction, after = path.direction(unix_s + _STEPS_S)

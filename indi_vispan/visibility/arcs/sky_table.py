@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...arrays import Floats, components, gathered
+from ...arrays import Floats, components
 from ...numerics.angles import cos_sin
 from ...numerics.polynomials import apply
 from ...sky.frames import earth_attitude
@@ -30,9 +30,9 @@ class SkyTable:
         """Six rows: sidereal angle (never wrapping), the pole's x and y (radians), and the Sun in TEME (km)."""
         since_s = unix_s - self._first_s
         cell = (since_s / _CELL_S).astype(np.intp)
-        table = gathered(self._rates[rows], cell)
+        table = self._rates[rows].take(cell, axis=-1)
         table *= since_s - cell * _CELL_S
-        table += gathered(self._values[rows], cell)
+        table += self._values[rows].take(cell, axis=-1)
         return table
 
 
