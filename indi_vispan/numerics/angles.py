@@ -3,20 +3,47 @@
 import numpy as np
 
 from ..arrays import Floats, gathered
+from .polynomials import evaluate
 
 _TURN = 2 * np.pi
 _STEPS = 2048  # in a turn
 _COS, _SIN = np.cos(np.arange(_STEPS) * (_TURN / _STEPS)), np.sin(np.arange(_STEPS) * (_TURN / _STEPS))
+_ROUNDER = 1.5 * 2**52  # a sum with it is a whole number, which stands in its last bits
 _MANY = 1000
+# Least-squares fits on 0…1: of arctan(t) / t in t², and of arccos(c) / √(1 − c) in c.
+_ARCTAN = np.array([0.9998513, -0.3301046, 0.1794389, -0.084196, 0.0204183], np.float32)
+_ARCCOS = np.array([1.5707909, -0.2142553, 0.0854861, -0.0373339, 0.0095705], np.float32)
 
 
 def single(values: Floats) -> Floats:
-    return values.astype(np.float32)
+    return values.astype(np.float32, copy=False)
 
 
 def wrapped(angle_rad: Floats) -> Floats:
     """Within half a turn of zero, in single precision, whose sines are ten times quicker."""
-    return single(angle_rad - _TURN * np.rint(angle_rad / _TURN))
+    turns = np.rint(angle_rad * (1 / _TURN))
+    turns *= -_TURN
+    turns += angle_rad
+    return single(turns)
+
+
+def rough_arctan2(y: Floats, x: Floats) -> Floats:
+    """To 2·10⁻⁵. For many angles, a polynomial is four times as quick as numpy."""
+    if x.size < _MANY:
+        return np.arctan2(y, x)
+    across, along = np.abs(y), np.abs(x)
+    tangent = (along - across) / (along + across + 1e-30)
+    from_y_axis = np.pi / 4 + tangent * evaluate(_ARCTAN, tangent * tangent)
+    return np.copysign(np.pi / 2 - np.copysign(from_y_axis, x), y)
+
+
+def rough_arccos(cosine: Floats) -> Floats:
+    """Likewise. A cosine beyond ±1 counts as ±1."""
+    cosine = cosine.clip(-1, 1)
+    if cosine.size < _MANY:
+        return np.arccos(cosine)
+    size = np.abs(cosine)
+    return np.pi / 2 - np.copysign(np.pi / 2 - np.sqrt(1 - size) * evaluate(_ARCCOS, size), cosine)
 
 
 def cos_sin(angle_rad: Floats) -> tuple[Floats, Floats]:
@@ -24,12 +51,11 @@ def cos_sin(angle_rad: Floats) -> tuple[Floats, Floats]:
     if angle_rad.size < _MANY or angle_rad.dtype == np.float32:
         return np.cos(angle_rad), np.sin(angle_rad)
     steps = angle_rad * (_STEPS / _TURN)
-    nearest = np.rint(steps)
-    with np.errstate(invalid="ignore"):  # NaN takes any row, and stays NaN
-        row = nearest.astype(np.int64)
-    row &= _STEPS - 1
-    steps -= nearest
-    steps *= _TURN / _STEPS
+    steps += _ROUNDER
+    row = steps.view(np.int64) & (_STEPS - 1)  # NaN takes any row, and stays NaN
+    steps -= _ROUNDER
+    steps *= -_TURN / _STEPS
+    steps += angle_rad
     return nudged(gathered(_COS, row), gathered(_SIN, row), steps)
 
 

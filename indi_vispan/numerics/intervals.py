@@ -56,7 +56,8 @@ class Intervals(NamedTuple):
     def divided(self, parts: Ints) -> "Intervals":
         """Each cut into its number of equal parts, which meet exactly."""
         which, step = count_off(parts)
-        start = self.start[which] + (self.length / parts)[which] * step
+        kind = self.start.dtype
+        start = self.start[which] + (self.length / parts.astype(kind))[which] * step.astype(kind)
         end = np.empty_like(start)
         end[:-1] = start[1:]
         end[parts.cumsum() - 1] = self.end

@@ -10,6 +10,8 @@ from ..arrays import Floats, Ints, gathered
 from .products import product
 from .roots import Brackets, Family, refine, sign_changes
 
+_FEW_NODES = 8  # so few are used only on short arcs, and serve as the grid too
+
 
 @dataclass(frozen=True, eq=False)
 class Basis:
@@ -27,8 +29,8 @@ class Basis:
 def basis(node_count: int) -> Basis:
     degree = np.arange(node_count)
     angles = np.pi - np.pi * degree / degree[-1]
-    nodes, cells = np.cos(angles), node_count if node_count <= 8 else 2 * node_count
-    grid = 2 * np.arange(cells + 1) / cells - 1
+    nodes, cells = np.cos(angles), 2 * node_count
+    grid = nodes if node_count <= _FEW_NODES else 2 * np.arange(cells + 1) / cells - 1
     to_series = np.linalg.inv(np.cos(angles[:, None] * degree))
     to_grid = np.cos(np.arccos(grid)[:, None] * degree) @ to_series
     to_grid[[0, -1]] = np.eye(node_count)[[0, -1]]
@@ -40,6 +42,11 @@ def basis(node_count: int) -> Basis:
 def apply(matrix: Floats, values: Floats) -> Floats:
     """A basis matrix times values whose first axis is the nodes."""
     return product(matrix, values.reshape(len(values), -1)).reshape(len(matrix), *values.shape[1:])
+
+
+def on_grid(values: Floats) -> Floats:
+    """From values at the nodes."""
+    return values if len(values) <= _FEW_NODES else apply(basis(len(values)).to_grid, values)
 
 
 def evaluate(powers: Floats, x: Floats) -> Floats:
@@ -71,6 +78,5 @@ def family(powers: Floats, combine: Callable[[Floats], Floats] = np.asarray) -> 
 
 def zeros(values: Floats, tolerance: Floats) -> tuple[Brackets, Floats]:
     """Where the polynomials through `values[node, member]` change sign, to each member's tolerance."""
-    matrices = basis(len(values))
-    brackets = sign_changes(matrices.grid, apply(matrices.to_grid, values))
+    brackets = sign_changes(basis(len(values)).grid, on_grid(values))
     return brackets, refine(family(powers_of(values)), brackets, tolerance[brackets.member])

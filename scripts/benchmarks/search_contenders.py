@@ -51,9 +51,9 @@ def vispan(task):
     counted = {"states": 0}
 
     def counting(propagate):
-        def wrapper(orbits, rows, unix_s):
+        def wrapper(orbits, rows, unix_s, *rest):
             counted["states"] += unix_s.size
-            return propagate(orbits, rows, unix_s)
+            return propagate(orbits, rows, unix_s, *rest)
 
         return wrapper
 

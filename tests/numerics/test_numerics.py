@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from indi_vispan.numerics.angles import cos_sin
+from indi_vispan.numerics.angles import cos_sin, rough_arccos, rough_arctan2
 from indi_vispan.numerics.intervals import Intervals
 from indi_vispan.numerics.polynomials import basis, zeros
 from indi_vispan.numerics.products import on_axes, product
@@ -53,6 +53,14 @@ def test_polynomials_through_nodes_find_the_zeros_of_a_sine():
 def test_the_table_of_sines_agrees_with_numpy():
     angles = np.r_[np.random.default_rng(1).uniform(-2000, 2000, 5000), np.pi * np.arange(-4, 5) / 2, np.nan]
     np.testing.assert_allclose(cos_sin(angles), [np.cos(angles), np.sin(angles)], rtol=0, atol=1e-12)
+
+
+def test_the_rough_inverse_functions_agree_with_numpy():
+    angles = np.linspace(-3.14159, 3.14159, 20001)
+    y, x = np.float32([7e3 * np.sin(angles), 7e3 * np.cos(angles)])
+    np.testing.assert_allclose(rough_arctan2(y, x), angles, rtol=0, atol=2e-5)
+    cosines = np.float32(np.r_[np.linspace(-1.1, 1.1, 20001), np.nan])
+    np.testing.assert_allclose(rough_arccos(cosines), np.arccos(cosines.clip(-1, 1)), rtol=0, atol=2e-5)
 
 
 def test_a_product_in_pieces_is_the_whole_product():

@@ -40,18 +40,17 @@ def on_ellipse(ellipse, inclination, anomaly):
 def test_sgp4_stays_within_the_slack_of_the_frozen_ellipse(kind, oldest_days):
     sets = generate(40, NOW_S, kind, oldest_days, seed=oldest_days)
     mean, propagator, records = prepared(sets)
-    start_s, end_s = np.full(40, NOW_S - 43200), np.full(40, NOW_S + 7000)
-    first_s, last_s = lifetimes(mean, propagator, NOW_S - 43200, NOW_S + 7000)
-    anchor_s = np.full(40, NOW_S - 18000)  # as far from the arc as the search lets it be
-    deep = DeepSpace(read_text(as_text(sets), "test").elements, NOW_S - 43200, NOW_S)
+    start_s, end_s = np.full(40, NOW_S - 21600), np.full(40, NOW_S + 21600)  # the longest span that is screened
+    first_s, last_s = lifetimes(mean, propagator, NOW_S - 21600, NOW_S + 21600)
+    anchor_s = np.full(40, NOW_S)
+    deep = DeepSpace(read_text(as_text(sets), "test").elements, NOW_S - 21600, NOW_S + 21600)
     anchored = mean.anchored(anchor_s, deep.mean_elements(np.arange(40), anchor_s))
-    arc_s = np.where(mean.deep, 7200, mean.period_s)
     rows = np.flatnonzero(np.isneginf(first_s) & np.isposinf(last_s))
     assert len(rows) > 5
     for row in rows:
         model = anchored if mean.deep[row] else mean
-        slack, ellipse = model.slack(start_s, end_s, arc_s), model.at(np.array([row]), np.array([NOW_S]))
-        offset_s = np.linspace(-0.5, 0.5, 41) * arc_s[row]
+        slack, ellipse = model.slack(start_s, end_s, 43200), model.at(np.array([row]), np.array([NOW_S]))
+        offset_s = np.linspace(-0.5, 0.5, 41) * 43200
         true_km, _ = propagate(records[row], NOW_S + offset_s)
         late = np.linspace(-1, 1, 101)[:, None] * min(slack.anomaly_rad[row], np.pi)
         inclination = np.arctan2(model.sin_i[row], model.cos_i[row])
@@ -63,7 +62,7 @@ def test_sgp4_stays_within_the_slack_of_the_frozen_ellipse(kind, oldest_days):
 
 def test_the_slack_of_an_ordinary_orbit_is_small_enough_to_screen_with():
     mean, _, _ = prepared(generate(200, NOW_S, "constellation"))
-    slack = mean.slack(np.full(200, NOW_S), np.full(200, NOW_S + DAY_S), mean.period_s)
+    slack = mean.slack(np.full(200, NOW_S), np.full(200, NOW_S + DAY_S), 43200)
     assert slack.radius_km.max() < 25
     assert np.degrees(slack.direction_rad + slack.anomaly_rad).max() < 0.5
 
@@ -113,6 +112,24 @@ def test_positions_are_python_sgp4s_within_a_centimetre(kind):
             assert np.abs(ours_km.T - expected_km[up]).max(initial=0) < 1e-5, sets[row]
             compared += up.sum()
     assert compared > 2000
+
+
+def test_circular_orbits_are_python_sgp4s_within_a_centimetre():
+    random = np.random.default_rng(4)
+    heights = zip(random.choice([200, 260, 350, 550, 1200, 5000], 300), random.uniform(0, 24, 300), strict=True)
+    sets = [
+        element_set(k, NOW_S, low, low + more, random.uniform(0, 180), random.normal(0, 5e-4), *random.uniform(0, 360, 3))
+        for k, (low, more) in enumerate(heights)
+    ]
+    mean, _, records = prepared(sets)
+    unix_s = np.round(NOW_S + np.geomspace(1, 30 * DAY_S, 200))
+    rows = np.flatnonzero(near_earth.are_circular(mean, NOW_S, unix_s[-1]))
+    assert 150 < len(rows) < 270
+    for row in rows:
+        expected_km, failed = propagate(records[row], unix_s)
+        up = ~np.logical_or.accumulate(failed)
+        ours_km = near_earth.teme_km(mean, np.full(up.sum(), row), unix_s[up], circular=True)
+        assert np.abs(ours_km.T - expected_km[up]).max(initial=0) < 1e-5, sets[row]
 
 
 def assert_lifetime_matches_a_scan(lines, days):

@@ -25,9 +25,9 @@ def test_shadow_edges_by_equation_13(most_e):
     cylinder_km = np.full(300, EQUATOR_KM)
     entry, angle = ellipse_in_cylinder(latus_km, e, sun[:, 0], sun[:, 1], cylinder_km)
     if not most_e:
-        circle = circle_in_cylinder(latus_km, sun[:, 0], sun[:, 1], cylinder_km)
-        assert np.nanmax(gap(circle[0], entry)) < 1e-6
-        assert circle[1] == pytest.approx(angle, abs=1e-6, nan_ok=True)
+        circle = circle_in_cylinder(latus_km, np.hypot(sun[:, 0], sun[:, 1]), cylinder_km)
+        assert np.nanmax(gap(np.arctan2(-sun[:, 1], -sun[:, 0]) - circle / 2, entry)) < 1e-6
+        assert circle == pytest.approx(np.nan_to_num(angle), abs=1e-6)
     assert 100 < np.isfinite(entry).sum() < 300
     for k in range(300):
         position = (latus_km[k] / (1 + e[k] * np.cos(TURN)) * np.array([np.cos(TURN), np.sin(TURN), 0 * TURN])).T

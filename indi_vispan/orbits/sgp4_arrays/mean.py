@@ -144,7 +144,7 @@ class MeanOrbits:
             greatest,
         )
 
-    def slack(self, start_s: Floats, end_s: Floats, arc_s: Floats) -> Slack:
+    def slack(self, start_s: Floats, end_s: Floats, arc_s: float) -> Slack:
         """For arcs of up to that length between each object's start and end, in which time it must not decay."""
         early, late = self.extremes(start_s), self.extremes(end_s)
         e = np.clip(np.maximum(early.greatest_eccentricity, late.greatest_eccentricity), 1e-6, 0.99)

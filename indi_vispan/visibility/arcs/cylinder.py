@@ -3,13 +3,13 @@
 import numpy as np
 
 from ...arrays import Floats
+from ...numerics.angles import rough_arccos
 
 
-def circle_in_cylinder(orbit_km: Floats, beta: Floats, xi: Floats, cylinder_km: Floats) -> tuple[Floats, Floats]:
-    """`ellipse_in_cylinder` for e = 0, where the quartic is a square."""
+def circle_in_cylinder(orbit_km: Floats, in_plane: Floats, cylinder_km: Floats) -> Floats:
+    """The angle of `ellipse_in_cylinder` for e = 0, which lies opposite the Sun. `in_plane` is √(β² + ξ²)."""
     with np.errstate(invalid="ignore", divide="ignore"):
-        half = np.arccos(np.sqrt((1 - (cylinder_km / orbit_km) ** 2) / (beta * beta + xi * xi)))
-    return np.arctan2(-xi, -beta) - half, 2 * half
+        return 2 * rough_arccos(np.sqrt(1 - (cylinder_km / orbit_km) ** 2) / in_plane)
 
 
 def ellipse_in_cylinder(

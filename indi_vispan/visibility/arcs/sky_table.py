@@ -6,7 +6,6 @@ import numpy as np
 
 from ...arrays import Floats, components
 from ...numerics.angles import cos_sin
-from ...numerics.polynomials import apply
 from ...sky.frames import earth_attitude
 from ...sky.station import Station
 from ...sky.sun import sun_teme_km
@@ -37,9 +36,16 @@ class SkyTable:
 
 
 def seen_from_km(station: Station, attitude: Sequence[Floats] | Floats, teme_km: Sequence[Floats] | Floats) -> Floats:
-    """East, north and up on the first axis. This is `teme_to_itrs` with the table's first three rows for the IERS's."""
+    """East, north and up, on the last axis but one.
+
+    This is `teme_to_itrs` with the table's first three rows for the IERS's. The times are one row, or rows of them.
+    """
     (angle, pole_x, pole_y), (x, y, z) = attitude, teme_km
     cos, sin = cos_sin(angle)
-    x, y, here = cos * x + sin * y, cos * y - sin * x, station.itrs_km
-    away_km = np.array([x + pole_x * z - here[0], y - pole_y * z - here[1], z - pole_x * x + pole_y * y - here[2]])
-    return apply(station.axes, away_km)
+    away_km = np.empty((3, *angle.shape))
+    x, y = np.add(cos * x, sin * y, out=away_km[0]), np.subtract(cos * y, sin * x, out=away_km[1])
+    np.add(pole_y * y - pole_x * x, z, out=away_km[2])
+    x += pole_x * z
+    y -= pole_y * z
+    away_km -= station.itrs_km.reshape(3, *[1] * angle.ndim)
+    return station.axes @ away_km.swapaxes(0, -2)

@@ -12,7 +12,7 @@ from ...numerics.intervals import Intervals
 from ...numerics.polynomials import basis
 from ...numerics.roots import bracket_roots, positive_stretches, refine, sign_changes
 from ...sky.station import Station
-from ..arcs.ellipses import Ellipses
+from ..arcs.ellipses import Anomalies, Ellipses
 from ..arcs.polynomials import EDGE_S, TURN_S, Arcs
 from ..arcs.sky_table import SkyTable
 from ..limits import Limits
@@ -34,8 +34,8 @@ class Constraint(ABC):
         """Step 1, for all objects at once: the start and end, as rows, of when it can be met in the span."""
         return np.array([table.span_s])
 
-    def screen(self, ellipses: Ellipses, last: bool) -> tuple[Floats, Floats] | None:
-        """Step 2, which is repeated: the first true anomaly at which it may be met, and the angle from there."""
+    def screen(self, ellipses: Ellipses, last: bool) -> Anomalies | None:
+        """Step 2, which is repeated: where on the arcs it may be met. None if it removes nothing."""
         return None
 
     def terms(self, teme_km: Floats, sun_km: Sequence[Floats]) -> tuple[Floats, Floats | float]:

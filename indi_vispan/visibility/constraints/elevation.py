@@ -5,10 +5,10 @@ import math
 import numpy as np
 
 from ...arrays import Floats
-from ...numerics.angles import wrapped
+from ...numerics.angles import rough_arccos
 from ...numerics.intervals import Intervals
 from ...sky.frames import EARTH_RATE_RAD_S
-from ..arcs.ellipses import Ellipses
+from ..arcs.ellipses import Anomalies, Ellipses
 from ..arcs.polynomials import EDGE_S, Arcs, length, where_positive
 from ..limits import seen_elevation_deg
 from .base import Constraint
@@ -27,7 +27,7 @@ class Elevation(Constraint):
             lowest = max(lowest, min(horizon.elevations_deg))
         return lowest if atmosphere is None else max(float(atmosphere.geometric_deg(lowest)), -90.0)
 
-    def screen(self, ellipses: Ellipses, last: bool) -> tuple[Floats, Floats]:
+    def screen(self, ellipses: Ellipses, last: bool) -> Anomalies:
         """Keeps the part of the orbit that is near enough to the station, as seen from the Earth's centre."""
         station = self.station
         radius_km = math.hypot(*station.itrs_km)
@@ -36,9 +36,9 @@ class Elevation(Constraint):
         mask = max(math.radians(self.lowest_deg()) - lean, -math.pi / 2)
         cos_latitude, sin_latitude = math.cos(latitude), math.sin(latitude)
 
-        hour = wrapped(ellipses.sidereal_rad + math.radians(station.longitude_deg)) - ellipses.node_rad
+        hour = ellipses.sidereal_rad + math.radians(station.longitude_deg) - ellipses.node_rad
         top_km = ellipses.top_km + ellipses.slack_km
-        reach = np.arccos(np.minimum(radius_km * math.cos(mask) / top_km, 1)) - mask
+        reach = rough_arccos(radius_km * math.cos(mask) / top_km) - mask
         reach += ellipses.blur_rad(EARTH_RATE_RAD_S * cos_latitude)
         return ellipses.around(cos_latitude * np.cos(hour), cos_latitude * np.sin(hour), sin_latitude, reach)
 

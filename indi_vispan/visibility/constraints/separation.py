@@ -12,7 +12,7 @@ from ...numerics.products import on_axes
 from ...sky.frames import EARTH_RATE_RAD_S, LIGHT_KM_S, spin
 from ...sky.station import Station, azimuth_elevation_deg
 from ...sky.targets import target_enu_km, target_teme_km
-from ..arcs.ellipses import Ellipses
+from ..arcs.ellipses import Anomalies, Ellipses
 from ..arcs.polynomials import Arcs
 from ..arcs.sky_table import SkyTable
 from ..extremes import dot, unit
@@ -51,7 +51,7 @@ class Separation(Constraint):
         edges_s = [unix_s[[run.start, run.stop - 1]] for run in runs if run.stop - run.start > 1]
         return np.reshape(edges_s, (-1, 2))
 
-    def screen(self, ellipses: Ellipses, last: bool) -> tuple[Floats, Floats] | None:
+    def screen(self, ellipses: Ellipses, last: bool) -> Anomalies | None:
         """Keeps the part of the orbit that is near the place where the line of sight crosses the orbit's heights."""
         if (sightline := self.limits.sightline) is None:
             return None

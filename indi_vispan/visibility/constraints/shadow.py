@@ -12,7 +12,7 @@ from ...numerics.roots import Brackets, refine, sign_changes
 from ...sky.frames import EARTH_FLATTENING, EARTH_RADIUS_KM
 from ...sky.sun import AU_KM, SUN_RADIUS_KM, sun_itrs_km
 from ..arcs.cylinder import circle_in_cylinder, ellipse_in_cylinder
-from ..arcs.ellipses import Ellipses
+from ..arcs.ellipses import Anomalies, Ellipses
 from ..arcs.polynomials import EDGE_S, TURN_S, Arcs, truncation_error, where_positive
 from .base import Constraint
 
@@ -35,25 +35,27 @@ class Shadow(Constraint):
         sun_km = components(sun_itrs_km(unix_s, self.limits.sun))
         return _margin_km(_sunlit_terms(position_km, sun_km, self.limits.shadow))
 
-    def screen(self, ellipses: Ellipses, last: bool) -> tuple[Floats, Floats] | None:
+    def screen(self, ellipses: Ellipses, last: bool) -> Anomalies | None:
         """Drops what lies in a cylinder (eq. 13) that is narrow enough to be inside the model's shadow."""
         if self.limits.shadow == "none" or ellipses.any_deep:  # a high orbit is seldom in shadow
             return None
         oval = np.flatnonzero(ellipses.eccentricity > _ECCENTRIC) if last else np.empty(0, np.intp)
-        if last and len(oval) < _WORTH_REPEATING * len(ellipses.eccentricity):
+        if last and len(oval) < _WORTH_REPEATING * len(ellipses.arcs.owner):
             return None
-        beta, xi = ellipses.sun_along_axes()
-        top_km = ellipses.top_km + ellipses.slack_km
-        stray_km = ellipses.slack_km + top_km * ellipses.blur_rad(_SUN_RATE_RAD_S)
+        (in_plane, noon_rad), slack_km = ellipses.sun_in_plane(), ellipses.slack_km
+        top_km = ellipses.top_km + slack_km
+        stray_km = slack_km + top_km * ellipses.blur_rad(_SUN_RATE_RAD_S)
         radius_km = EARTH_RADIUS_KM / (1 if self.limits.shadow == "cylinder" else _STRETCH)
         narrowing = SUN_RADIUS_KM / (0.98 * AU_KM) if self.limits.shadow == "umbra" else 0.0
-        cylinder_km = np.maximum(radius_km - narrowing * top_km - stray_km, 0)
-        entry, angle = circle_in_cylinder(ellipses.top_km, beta, xi, cylinder_km)
+        cylinder_km = (radius_km - narrowing * top_km - stray_km).clip(0, radius_km)
+        dark_rad = circle_in_cylinder(ellipses.top_km, in_plane, cylinder_km)
         if len(oval):
-            columns = ellipses.axis_km, ellipses.eccentricity, beta, xi, cylinder_km
-            axis_km, e, *rest = (column[oval].astype(float) for column in columns)
-            entry[oval], angle[oval] = ellipse_in_cylinder(axis_km * (1 - e * e), e, *rest)
-        return entry + angle, 2 * np.pi - angle
+            columns = ellipses.axis_km, ellipses.eccentricity, in_plane, noon_rad, cylinder_km
+            axis_km, e, length, sun_rad, width_km = (column[oval].astype(float) for column in columns)
+            beta, xi = length * np.cos(sun_rad), length * np.sin(sun_rad)
+            entry_rad, dark_rad[oval] = ellipse_in_cylinder(axis_km * (1 - e * e), e, beta, xi, width_km)
+            noon_rad[oval] = entry_rad + dark_rad[oval] / 2 + np.pi
+        return Anomalies(slice(None), noon_rad, np.pi - dark_rad / 2)
 
     def terms(self, teme_km: Floats, sun_km: Sequence[Floats]) -> tuple[Floats, Floats]:
         terms = np.stack(_sunlit_terms(teme_km, sun_km, self.limits.shadow), axis=1)

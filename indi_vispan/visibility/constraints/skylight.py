@@ -68,7 +68,7 @@ def _dark_s(station: Station, table: SkyTable, max_sun_altitude_deg: float) -> F
     def margin(unix_s: Floats) -> Floats:
         """In the sine of the altitude."""
         sky = table.at(unix_s)
-        sun_km = seen_from_km(station, sky[:3], sky[3:])
+        sun_km = seen_from_km(station, sky[:3], sky[3:]).swapaxes(0, -2)
         return sin_limit - sun_km[2] / length(sun_km)
 
     def slope(unix_s: Floats) -> Floats:

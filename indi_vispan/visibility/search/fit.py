@@ -59,11 +59,13 @@ def _at_nodes(setup: SearchSetup, positions: Positions, times: TimeMap, arcs: In
     teme_km = positions(times.spans.owner[arcs.owner], times_s)
     elapsed_s, (first, last) = times_s - times_s[0], setup.sky.at(times_s[:: nodes - 1]).swapaxes(0, 1)
     rates = (last - first) / np.maximum(elapsed_s[-1], 1e-9)
-    sky = [start + rate * elapsed_s for start, rate in zip(first, rates, strict=True)]
-    enu_km = np.ascontiguousarray(seen_from_km(setup.station, sky[:3], teme_km).swapaxes(0, 1))
+    sky = rates[:, None] * elapsed_s
+    sky += first[:, None]
+    enu_km = seen_from_km(setup.station, sky[:3], teme_km)
 
     tail = apply(basis(nodes).to_tail, enu_km)
-    nearest_km = np.sqrt(np.einsum("nak,nak->nk", enu_km, enu_km).min(axis=0))
+    range2_km2 = np.einsum("nak,nak->nk", enu_km, enu_km)
+    nearest_km = np.sqrt(range2_km2.min(axis=0))
     excess = truncation_error(np.sqrt(np.einsum("nak,nak->nk", tail, tail))) / (_DIRECTION_RAD * nearest_km)
     terms, excesses = zip(*(constraint.terms(teme_km, sky[3:]) for constraint in setup.constraints), strict=True)
     return [reduce(np.maximum, excesses, excess), enu_km, *terms]

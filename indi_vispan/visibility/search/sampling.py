@@ -23,7 +23,7 @@ from .setup import SearchSetup
 
 _FEW_NODES, _MANY_NODES = 8, 12
 _ROUND, _PASS_PERIODS = 0.03, 0.2  # up to this eccentricity and this much of a period, few nodes follow an orbit
-_LONGEST_S = 43200.0  # over which the Sun's motion is a straight line
+_LONGEST_S = 43200.0  # over which the Sun's motion is a straight line, and one ellipse stands for an orbit
 _TABULATED_S = 1800.0
 
 
@@ -41,14 +41,17 @@ def modelled_arcs(
     """
 
     def positions(stretches: Ints, unix_s: Floats) -> Floats:
+        """The arcs come in the order of their kinds."""
         own = rows[stretches]
-        if not (deep := mean.deep[own]).any():
-            return near_earth.teme_km(mean, own, unix_s)
-        teme_km = np.empty((3, *unix_s.shape))
-        teme_km[..., deep] = model.teme_km(high_rows.searchsorted(own[deep]), unix_s[:, deep])
-        if not deep.all():
-            teme_km[..., ~deep] = near_earth.teme_km(mean, own[~deep], unix_s[:, ~deep])
-        return teme_km
+        first_oval, first_high = np.count_nonzero(is_circular[own]), np.count_nonzero(~mean.deep[own])
+        parts = [
+            near_earth.teme_km(mean, own[first:end], unix_s[:, first:end], circular)
+            for first, end, circular in ((0, first_oval, True), (first_oval, first_high, False))
+            if first < end
+        ]
+        if first_high < len(own):
+            parts.append(model.teme_km(high_rows.searchsorted(own[first_high:]), unix_s[:, first_high:]))
+        return parts[0] if len(parts) == 1 else np.concatenate([np.empty((3, len(unix_s), 0)), *parts], axis=-1)
 
     def even_arc_s(passes: Intervals) -> Floats:
         """How long an arc few nodes can follow, even at perigee."""
@@ -61,13 +64,16 @@ def modelled_arcs(
         return np.ceil(passes.length / even_arc_s(passes)).sum() > setup.few_arcs
 
     is_high = mean.deep[rows[spans.owner]]
-    even = []
+    is_circular, even = np.zeros(len(elements), bool), []
     if not is_high.all():
-        passes = candidates(setup, mean, rows, spans.take(~is_high), alive_s, deep=False)
+        passes = candidates(setup, mean, rows, spans.take(~is_high).no_longer_than(_LONGEST_S), alive_s, deep=False)
         is_round = elements.eccentricity[rows[passes.owner]] < _ROUND
         if are_many(oval := passes.take(~is_round)):
             passes, oval = passes.take(is_round), oval.no_longer_than(_LONGEST_S)
             yield fit(setup, positions, KeplerTimeMap.along(oval, mean.at(rows[oval.owner], oval.middle)), _MANY_NODES)
+        if len(passes.owner) > setup.few_arcs:
+            is_circular = near_earth.are_circular(mean, *setup.span_s)
+            passes = passes.take((~is_circular[rows[passes.owner]]).argsort(kind="stable"))
         even.append(passes)
     if is_high.any():
         high = spans.take(is_high).no_longer_than(_LONGEST_S)

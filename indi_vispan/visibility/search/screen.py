@@ -3,6 +3,7 @@
 import numpy as np
 
 from ...arrays import Floats, Ints
+from ...numerics.angles import single
 from ...numerics.intervals import Intervals
 from ...orbits.sgp4_arrays.mean import MeanOrbits
 from ..arcs.ellipses import Ellipses
@@ -12,23 +13,24 @@ _SLOW_ARC_S = 7200.0  # a high orbit stays in reach for hours, so its arcs would
 
 
 def candidates(
-    setup: SearchSetup, mean: MeanOrbits, rows: Ints, arcs: Intervals, alive_s: tuple[Floats, Floats], deep: bool
+    setup: SearchSetup, mean: MeanOrbits, rows: Ints, spans: Intervals, alive_s: tuple[Floats, Floats], deep: bool
 ) -> Intervals:
-    """The parts of the arcs in which the object may be visible.
+    """The parts of the spans, none of more than twelve hours, in which the object may be visible.
 
-    `rows[owner]` is an arc's object in `mean`. `alive_s` are times of each object between which its arcs lie.
+    `rows[owner]` is a span's object in `mean`. `alive_s` are times of each object between which its spans lie.
     """
-    arc_s = np.minimum(mean.period_s, _SLOW_ARC_S if deep else np.inf)
-    with np.errstate(all="ignore"):  # a decayed object's bounds may overflow, but it has no arcs
-        slack = mean.slack(*alive_s, arc_s)
+    own, is_narrow = rows[spans.owner], setup.limits.sightline is not None
+    with np.errstate(all="ignore"):  # a decayed object's bounds may overflow, but it has no spans
+        slack = mean.slack(*alive_s, spans.length.max())
+    ellipses = Ellipses.along(spans, mean, slack, own, setup.sky)
+    arc_s = single(np.minimum(mean.period_s[own], _SLOW_ARC_S if deep else np.inf))
     # The shorter arcs that remain can be screened more tightly. A third time pays only for a narrow line of sight.
-    for last in (False, True) if setup.limits.sightline is None else (False, False, True):
-        arcs = arcs.no_longer_than(arc_s[rows[arcs.owner]])
-        ellipses = Ellipses(mean, slack, rows[arcs.owner], arcs, setup.sky)
+    for step, last in enumerate((False, False, True) if is_narrow else (False, True)):
+        ellipses = ellipses.cut(arc_s / 5**step if deep else arc_s, are_short=deep or step > 0)
         for constraint in setup.constraints:
-            if kept := constraint.screen(ellipses, last):
-                ellipses, arcs = ellipses.keep(arcs, *kept)
-        arcs, arc_s = arcs.merged(), arc_s / 5 if deep else arc_s
-        if len(arcs.owner) <= setup.few_arcs and setup.limits.sightline is None:
+            if anomalies := constraint.screen(ellipses, last):
+                ellipses = ellipses.keep(anomalies)
+        if len(ellipses.arcs.owner) <= setup.few_arcs and not is_narrow:
             break
-    return arcs
+    arcs = ellipses.in_unix_s()
+    return arcs.take(arcs.start < arcs.end).merged()
