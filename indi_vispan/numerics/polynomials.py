@@ -8,7 +8,7 @@ import numpy as np
 
 from ..arrays import Floats, Ints, gathered
 from .products import product
-from .roots import Brackets, Family, refine, sign_changes
+from .roots import Brackets, Family, refine_smooth, sign_changes
 
 _FEW_NODES = 8  # so few are used only on short arcs, and serve as the grid too
 
@@ -79,4 +79,4 @@ def family(powers: Floats, combine: Callable[[Floats], Floats] = np.asarray) -> 
 def zeros(values: Floats, tolerance: Floats) -> tuple[Brackets, Floats]:
     """Where the polynomials through `values[node, member]` change sign, to each member's tolerance."""
     brackets = sign_changes(basis(len(values)).grid, on_grid(values))
-    return brackets, refine(family(powers_of(values)), brackets, tolerance[brackets.member])
+    return brackets, refine_smooth(family(powers_of(values)), brackets, tolerance[brackets.member])

@@ -14,6 +14,9 @@ Family = Callable[[Ints], Callable[[Floats], Floats]]
 
 _SECANT_STEPS = 12  # after these every other step bisects, so that a jump is pinned down too
 _MOST_STEPS = 140
+_SMOOTH_STEPS = 7
+# The estimated error as a share of the last step: it can vanish by chance, and beside a turning point it means nothing.
+_LEAST_ERROR, _MOST_ERROR = 0.003, 0.05
 
 
 class Brackets(NamedTuple):
@@ -26,8 +29,8 @@ class Brackets(NamedTuple):
     at_high: Floats
 
 
-def refine(family: Family, brackets: Brackets, tolerance: ArrayLike, guess: Floats | None = None) -> Floats:
-    """The root in each bracket, by Anderson and Björck's false position. A guess outside its bracket is ignored."""
+def refine(family: Family, brackets: Brackets, tolerance: ArrayLike) -> Floats:
+    """The root in each bracket, by Anderson and Björck's false position."""
     member, far, near, at_far, at_near = brackets
     roots, open_ = np.empty(len(member)), np.arange(len(member))
     least, positive = np.full(len(member), tolerance), at_near > 0
@@ -46,10 +49,7 @@ def refine(family: Family, brackets: Brackets, tolerance: ArrayLike, guess: Floa
                     column[left] for column in (open_, near, far, at_near, at_far, positive, least, width, share, floor)
                 ]
                 function = family(member[open_])
-            if step == 0 and guess is not None:
-                guessed = (guess[open_] - near) / width
-                share = np.where((guessed > 0) & (guessed < 1), guessed, share)
-            elif step >= _SECANT_STEPS and step % 2:
+            if step >= _SECANT_STEPS and step % 2:
                 share = np.full_like(share, 0.5)
             # Never a step below the tolerance: the last one then crosses the root and closes the bracket.
             floor = np.fmin(floor, 0.5)
@@ -59,6 +59,45 @@ def refine(family: Family, brackets: Brackets, tolerance: ArrayLike, guess: Floa
             crossed = positive != was_positive
             at_far = np.where(crossed, at_near, at_far * np.where(damping > 0, damping, 0.5))
             far, near, at_near = np.where(crossed, near, far), x, value
+    return roots
+
+
+def refine_smooth(family: Family, brackets: Brackets, tolerance: ArrayLike, guess: Floats | None = None) -> Floats:
+    """`refine` in half the steps, for functions without jumps. A guess outside its bracket is ignored.
+
+    It is Newton's method with the slope of the parabola through the last three points (Sidi 2008). What the parabola
+    adds to the secant's step estimates the error. A root that does not settle is left to `refine`.
+    """
+    member, low, high, at_low, at_last = brackets
+    roots, open_ = np.empty(len(member)), np.arange(len(member))
+    if not len(member):
+        return roots
+    tolerances = least = np.full(len(member), tolerance)
+    function, before, last, rising = family(member), low, high, at_last > 0
+    with np.errstate(divide="ignore", invalid="ignore"):
+        secant = (at_last - at_low) / (high - low)
+        x = high - at_last / secant
+        if guess is not None:
+            x = np.where((guess > low) & (guess < high), guess, x)
+        for count in range(_SMOOTH_STEPS):
+            value, moved, old_secant = function(x), x - last, secant
+            secant = (value - at_last) / moved
+            bend = (secant - old_secant) * moved / (x - before)
+            step = value / (secant + bend)
+            before, last, at_last, x = last, x, value, np.fmin(np.fmax(x - step, low), high)
+            if not count:
+                continue
+            roots[open_] = x
+            size, error = np.abs(step), np.abs(bend / secant) + _LEAST_ERROR
+            settled = (size * error < least) & (error < _MOST_ERROR) & (size < np.abs(moved))
+            settled &= (secant > 0) == rising  # or else it is another root, just outside the bracket
+            if not len(left := (~settled).nonzero()[0]):
+                return roots
+            open_, x, before, last, at_last, secant, low, high, rising, least = [
+                column[left] for column in (open_, x, before, last, at_last, secant, low, high, rising, least)
+            ]
+            function = family(member[open_])
+    roots[open_] = refine(family, Brackets(*(column[open_] for column in brackets)), tolerances[open_])
     return roots
 
 
@@ -75,8 +114,9 @@ def sign_changes(grid: Floats, values: Floats) -> Brackets:
 def bracket_roots(grid: Floats, values: Floats, turning: Ints, turn_x: Floats, at_turn: Floats) -> Brackets:
     """The sign changes on the grid, and the pairs of roots that lie inside one cell, around a turning point."""
     cell = grid[1:-1].searchsorted(turn_x)
-    before, after = values[cell, turning], values[cell + 1, turning]
-    hidden = (((at_turn > 0) != (before > 0)) & ((at_turn > 0) != (after > 0))).nonzero()[0]
+    low, flat, is_positive = cell * values.shape[1] + turning, values.ravel(), at_turn > 0
+    before, after = flat[low], flat[low + values.shape[1]]
+    hidden = ((is_positive != (before > 0)) & (is_positive != (after > 0))).nonzero()[0]
     if not len(hidden):
         return sign_changes(grid, values)
     member, x, value, cell = turning[hidden], turn_x[hidden], at_turn[hidden], cell[hidden]

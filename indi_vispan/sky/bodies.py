@@ -4,7 +4,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Floats, gathered
 from .moon import moon_itrs_km
 from .station import Station
 from .sun import sun_itrs_km
@@ -15,8 +15,10 @@ _NODES_A_DAY = 288
 
 @lru_cache(maxsize=800)
 def _day_of_nodes(body: str, station: Station, day: int) -> Floats:
+    """Rows of east, north and up, and then of their steps to the next node."""
     unix_s = (day + np.arange(_NODES_A_DAY + 1) / _NODES_A_DAY) * DAY_S
-    return station.enu_km({"sun": sun_itrs_km, "moon": moon_itrs_km}[body](unix_s))
+    places = station.enu_km({"sun": sun_itrs_km, "moon": moon_itrs_km}[body](unix_s)).T
+    return np.concatenate([places[:, :-1], places[:, 1:] - places[:, :-1]])
 
 
 def body_enu_km(body: str, station: Station, unix_s: Floats) -> Floats:
@@ -24,8 +26,10 @@ def body_enu_km(body: str, station: Station, unix_s: Floats) -> Floats:
     if not len(unix_s):
         return np.empty((0, 3))
     first, last = int(unix_s.min() // DAY_S), int(unix_s.max() // DAY_S)
-    days = np.stack([_day_of_nodes(body, station, day) for day in range(first, last + 1)])
-    places, steps = days[:, :-1].reshape(-1, 3), np.diff(days, axis=1).reshape(-1, 3)
+    table = np.concatenate([_day_of_nodes(body, station, day) for day in range(first, last + 1)], axis=1)
     position = (unix_s - first * DAY_S) * (_NODES_A_DAY / DAY_S)
-    node = np.minimum(position.astype(np.intp), len(places) - 1)
-    return places.take(node, axis=0) + steps.take(node, axis=0) * (position - node)[:, None]
+    node = np.minimum(position.astype(np.intp), table.shape[1] - 1)
+    places = gathered(table[3:], node)
+    places *= position - node
+    places += gathered(table[:3], node)
+    return places.T

@@ -29,10 +29,9 @@ _GRAZING_KM_S = 7.91
 
 
 def apply_filters(windows: Windows, filters: Filters, locate: Locator) -> Windows:
-    """The windows that pass, with their magnitudes. Each test sees only what the one before has kept."""
-    kept = np.arange(len(windows))
-    columns = windows.columns.take(kept)  # a copy, made several times quicker than by `copy`
-    windows = replace(windows, columns=columns, filters=filters)
+    """The windows that pass, with their magnitudes filled in. Each test sees only what the one before has kept."""
+    kept, columns = np.arange(len(windows)), windows.columns
+    windows = replace(windows, filters=filters)
     sampler = CachingSampler(locate, len(columns))
     if filters.min_peak_elevation_deg is not None:
         kept = kept[columns["peak_elevation_deg"] >= filters.min_peak_elevation_deg]
@@ -46,7 +45,7 @@ def apply_filters(windows: Windows, filters: Filters, locate: Locator) -> Window
         kept = kept[rate_deg_s[kept] <= filters.max_rate_deg_s]
     if limit_deg := filters.min_moon_distance_deg:
         kept = kept[moon_distance_deg(windows, kept, sampler, limit_deg) >= limit_deg]
-    return replace(windows, columns=columns.take(kept))
+    return windows if len(kept) == len(columns) else replace(windows, columns=columns.take(kept))
 
 
 def _look_up_brightness(windows: Windows, listed: Magnitudes) -> None:

@@ -263,7 +263,14 @@ def joined(parts: Sequence[Any], limits: Limits) -> Any:
 
 def in_order(columns: Any) -> Any:
     """Sorted by start, and then by row."""
-    return columns.take(np.lexsort((columns["row"], columns["start_s"])))
+    start_s = columns["start_s"]
+    order = start_s.argsort()  # several times quicker than a stable sort, which only equal starts need
+    sorted_s, is_tied = start_s[order], np.zeros(len(order), bool)
+    is_tied[1:] = as_before = sorted_s[1:] == sorted_s[:-1]
+    is_tied[:-1] |= as_before
+    tied = np.sort(order[is_tied])
+    order[is_tied] = tied[np.lexsort((columns["row"][tied], start_s[tied]))]
+    return columns.take(order)
 
 
 def require_windows(windows: object) -> None:

@@ -7,12 +7,14 @@ from indi_vispan.numerics.angles import cos_sin, rough_arccos, rough_arctan2
 from indi_vispan.numerics.intervals import Intervals
 from indi_vispan.numerics.polynomials import basis, zeros
 from indi_vispan.numerics.products import on_axes, product
-from indi_vispan.numerics.roots import Brackets, bracket_roots, positive_stretches, refine
+from indi_vispan.numerics.roots import Brackets, bracket_roots, positive_stretches, refine, refine_smooth
 
 
-def root_of(function, low, high, guess=None):
+def root_of(method, function, low, high, *guess):
     low, high = np.array([low], float), np.array([high], float)
-    return refine(lambda _: function, Brackets(np.array([0]), low, high, function(low), function(high)), 1e-9, guess)[0]
+    return method(lambda _: function, Brackets(np.array([0]), low, high, function(low), function(high)), 1e-9, *guess)[
+        0
+    ]
 
 
 @pytest.mark.parametrize(
@@ -23,14 +25,30 @@ def root_of(function, low, high, guess=None):
         (lambda x: (x - 0.7) ** 9, 0.7),
         (lambda x: np.where(x < 0.3, -1e-6, 50.0), 0.3),  # a wall
         (lambda x: x, 0.0),
+        (lambda x: (x + 1e-8) * (1.6 - x), 1.6),  # a short pass that rises just before the bracket
     ],
 )
-def test_roots_are_pinned_down_whatever_the_shape(function, root):
-    assert root_of(function, 0, 2) == pytest.approx(root, abs=2e-9)
+@pytest.mark.parametrize("method", [refine, refine_smooth])
+def test_roots_are_pinned_down_whatever_the_shape(method, function, root):
+    assert root_of(method, function, 0, 2) == pytest.approx(root, abs=2e-9)
 
 
 def test_a_guess_outside_the_bracket_does_no_harm():
-    assert root_of(np.cos, 0, 3, np.array([40.0])) == pytest.approx(np.pi / 2, abs=2e-9)
+    assert root_of(refine_smooth, np.cos, 0, 3, np.array([40.0])) == pytest.approx(np.pi / 2, abs=2e-9)
+
+
+def test_the_roots_of_many_grazing_passes_are_within_the_tolerance():
+    random = np.random.default_rng(5)
+    rises = random.choice([-1, 1], 50_000) * 10 ** random.uniform(-9, -0.4, 50_000)
+    sets = np.maximum(rises, 0) + 10 ** random.uniform(-6, -0.4, len(rises))
+
+    def family(members):
+        return lambda x: np.sin(x - rises[members]) * np.sin(sets[members] - x) * np.exp(x)
+
+    each = np.arange(len(rises))
+    low, high = np.where(rises < 0, 0, (rises + sets) / 2), np.ones(len(each))
+    brackets = Brackets(each, low, high, family(each)(low), family(each)(high))
+    assert np.abs(refine_smooth(family, brackets, 2e-7) - sets).max() < 2e-7
 
 
 def test_two_roots_within_one_cell_are_found_from_their_turning_point():

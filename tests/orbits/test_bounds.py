@@ -116,10 +116,11 @@ def test_positions_are_python_sgp4s_within_a_centimetre(kind):
 
 def test_circular_orbits_are_python_sgp4s_within_a_centimetre():
     random = np.random.default_rng(4)
-    heights = zip(random.choice([200, 260, 350, 550, 1200, 5000], 300), random.uniform(0, 24, 300), strict=True)
+    lows_km = random.choice([200, 260, 350, 550, 1200, 5000], 300)
+    orbits = zip(lows_km, random.uniform(0, 24, 300), random.uniform(0, 360, (300, 3)), strict=True)
     sets = [
-        element_set(k, NOW_S, low, low + more, random.uniform(0, 180), random.normal(0, 5e-4), *random.uniform(0, 360, 3))
-        for k, (low, more) in enumerate(heights)
+        element_set(k, NOW_S, low, low + more, random.uniform(0, 180), random.normal(0, 5e-4), *angles)
+        for k, (low, more, angles) in enumerate(orbits)
     ]
     mean, _, records = prepared(sets)
     unix_s = np.round(NOW_S + np.geomspace(1, 30 * DAY_S, 200))

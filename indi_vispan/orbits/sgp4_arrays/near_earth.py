@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...arrays import Bools, Floats, Ints, gathered
+from ...arrays import Bools, Floats, Ints, at_least, gathered
 from ...numerics.angles import single, wrapped
 from ...numerics.polynomials import evaluate
 from .mean import MeanOrbits
@@ -32,7 +32,7 @@ def teme_km(mean: MeanOrbits, rows: Ints, unix_s: Floats, circular: bool = False
     swing = single(mean.eccentricity_drag[rows]) * np.sin(anomaly)
     return (circular_position_km if circular else position_km)(
         mean.axis[rows] * now(mean.shrink_t) ** 2,
-        (now(mean.eccentricity_t) - swing).clip(1e-6, np.inf),
+        at_least(now(mean.eccentricity_t) - swing, 1e-6),
         mean.cos_i[rows],
         mean.sin_i[rows],
         now(mean.node_t),

@@ -1,6 +1,5 @@
 """Arcs of orbits as polynomials, on which all edges are found without propagating again."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
@@ -9,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Floats, Ints, gathered
-from ...numerics.intervals import Intervals, overlaps
-from ...numerics.polynomials import apply, basis, evaluate, family, powers_of, zeros
-from ...numerics.roots import bracket_roots, positive_stretches, refine
+from ...numerics.intervals import Intervals
+from ...numerics.polynomials import apply, basis, evaluate, powers_of, zeros
+from ...numerics.roots import Family, bracket_roots, positive_stretches, refine_smooth
 from .time_maps import TimeMap
 
 EDGE_S = 5e-5  # the tolerance of a window's edge
@@ -37,6 +36,10 @@ class Arcs:
     u: Intervals
     enu_km: Floats
     terms: dict[type, Floats]  # what each constraint asked to have fitted
+
+    @property
+    def grid(self) -> Floats:
+        return basis(len(self.enu_km)).grid
 
     @cached_property
     def powers(self) -> Floats:
@@ -93,26 +96,21 @@ def place(arc: Ints, x: Floats) -> Floats:
 def lying_in(spans: Intervals, points: ArcPoints) -> tuple[Ints, Ints]:
     """Which of the points lie in one of these intervals of x, and in which."""
     at = place(points.arc, points.x)
-    return overlaps(at, at, place(spans.owner, spans.start), place(spans.owner, spans.end))
+    following = place(spans.owner, spans.start).searchsorted(at)
+    inside = (at < np.concatenate([[-np.inf], place(spans.owner, spans.end)])[following]).nonzero()[0]
+    return inside, following[inside] - 1
 
 
 def length(vectors: Floats) -> Floats:
-    return np.sqrt(vectors[0] * vectors[0] + vectors[1] * vectors[1] + vectors[2] * vectors[2])
+    return np.sqrt(np.einsum("a...,a...->...", vectors, vectors))
 
 
 def where_positive(
-    margin: Callable[[Floats], Floats],
-    values: Floats,
-    powers: Floats,
-    turns: tuple[Ints, Floats, Floats],
-    tolerance: Floats,
+    margins: Family, grid: Floats, values: Floats, turns: tuple[Ints, Floats, Floats], tolerance: Floats
 ) -> Intervals:
-    """Where in x a function of several polynomials is positive, given the arc, x and value of each turn."""
-    matrices = basis(len(values))
-    on_grid = margin(apply(matrices.to_grid, values).swapaxes(0, 1))
-    brackets = bracket_roots(matrices.grid, on_grid, *turns)
-    roots = refine(family(powers, margin), brackets, tolerance[brackets.member])
-    return positive_stretches(matrices.grid, on_grid, brackets, roots)
+    """Where in x each margin is positive, given its values on the grid, and the arc, x and value of each turn."""
+    brackets = bracket_roots(grid, values, *turns)
+    return positive_stretches(grid, values, brackets, refine_smooth(margins, brackets, tolerance[brackets.member]))
 
 
 def truncation_error(tail: Floats) -> Floats:

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ...arrays import Bools, Floats
+from ...arrays import Bools, Floats, at_least
 from ...sky.bodies import body_enu_km
 from ...sky.station import Station
 from .fade import fade_mag, limb_terms
@@ -17,7 +17,7 @@ _MOST_BACKLIT = -0.82  # the cosine of 145°, where those data end
 
 def airmass(sin_elevation: Floats) -> Floats:
     """Rozenberg's (1966): 1 at the zenith, and 40 at and below the horizon."""
-    sine = np.maximum(sin_elevation, 0.0)
+    sine = at_least(sin_elevation, 0.0)
     return 1 / (sine + 0.025 * np.exp(-11 * sine))
 
 
@@ -26,12 +26,12 @@ def lighting(station: Station, unix_s: Floats, enu_km: Floats) -> Floats:
 
     They are east, north and up, how far sunwards of the station the object is, and the `limb_terms`.
     """
-    place_km = np.ascontiguousarray(enu_km.T)
-    to_sun = body_enu_km("sun", station, unix_s).T - place_km
-    to_sun = np.ascontiguousarray(to_sun) / np.sqrt(np.einsum("an,an->n", to_sun, to_sun))
-    geocentric_km = place_km + (station.axes @ station.itrs_km)[:, None]
+    place_km, kind = np.ascontiguousarray(enu_km.T), enu_km.dtype
+    to_sun = body_enu_km("sun", station, unix_s).T.astype(kind, copy=False) - place_km
+    to_sun /= np.sqrt(np.einsum("an,an->n", to_sun, to_sun))
+    geocentric_km = place_km + (station.axes @ station.itrs_km).astype(kind)[:, None]
     sunwards_km = np.einsum("an,an->n", place_km, to_sun)
-    return np.stack([*place_km, sunwards_km, *limb_terms(geocentric_km, to_sun, station.axes[:, 2])])
+    return np.array([*place_km, sunwards_km, *limb_terms(geocentric_km, to_sun, station.axes[:, 2].astype(kind))])
 
 
 def dimming(terms: Floats, flat: Bools | bool, extinction_mag: float) -> Floats:
@@ -39,12 +39,14 @@ def dimming(terms: Floats, flat: Bools | bool, extinction_mag: float) -> Floats:
 
     `terms` are those of `lighting`, each of any shape. Other objects than flat ones follow the lit share of a sphere.
     """
-    east_km, north_km, up_km, sunwards_km, limb_km, radius2_km2 = terms
-    range2_km2 = east_km * east_km + north_km * north_km + up_km * up_km
-    per_km = 1 / np.sqrt(range2_km2)
-    cos_phase = -sunwards_km * per_km
-    is_flat = np.asarray(flat, terms.dtype)
-    lit = np.maximum(1 + (1 - is_flat) * cos_phase, 1e-6)
-    spread = 2.5 / math.log(10) * np.log(range2_km2 / lit) - 15
-    panel = FLAT_MAG * is_flat * np.maximum(cos_phase, _MOST_BACKLIT) ** 2
-    return spread - panel + fade_mag(limb_km, radius2_km2) + extinction_mag * airmass(up_km * per_km)
+    up_km, sunwards_km, limb_km, radius2_km2 = terms[2:]
+    range2_km2 = np.einsum("a...,a...->...", terms[:3], terms[:3])
+    range_km, is_flat = np.sqrt(range2_km2), np.asarray(flat, terms.dtype)
+    backlit = sunwards_km / range_km  # minus the cosine of the phase angle
+    total = np.log(range2_km2 / at_least(1 + (is_flat - 1) * backlit, 1e-6))
+    total *= 2.5 / math.log(10)
+    total -= FLAT_MAG * is_flat * backlit.clip(-2, -_MOST_BACKLIT) ** 2
+    total += extinction_mag * airmass(up_km / range_km)
+    total += fade_mag(limb_km, radius2_km2)
+    total -= 15
+    return total

@@ -7,7 +7,8 @@ on a fine one around the best point.
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from ...arrays import Bools, Floats
+from ...arrays import Bools, Floats, gathered
+from ...numerics.angles import single
 from ...numerics.intervals import Intervals
 from ...numerics.polynomials import basis, evaluate
 from ...sky.station import Station
@@ -15,9 +16,12 @@ from ..extremes import Locator
 from .apparent import dimming, lighting
 
 _NODES = basis(4)
+_TO_POWERS = single(_NODES.to_powers)
 _COARSE = chebyshev.chebpts2(15).astype(np.float32)  # densest at the ends, where the fade changes the light in seconds
 _COARSE_POWERS = np.vander(_COARSE, 4, increasing=True).astype(np.float32)
-_FINE = np.linspace(0, 1, 13, dtype=np.float32)[:, None]
+_PLACES = np.arange(len(_COARSE), dtype=np.uint8)
+# For each coarse point, a column of points between it and its neighbours.
+_FINE = single(np.interp(_PLACES + np.array([-4, -3, -2, -1, 1, 2, 3, 4])[:, None] / 5, _PLACES, _COARSE))
 _PIECES_AT_ONCE = 3200  # so that the grid stays in the processor's cache, and BLAS on one thread
 
 
@@ -32,11 +36,11 @@ def least_dimming(
     for first in range(0, len(pieces.owner), _PIECES_AT_ONCE):
         owner, start_s, end_s = pieces.take(slice(first, first + _PIECES_AT_ONCE))
         unix_s = np.minimum(start_s + (_NODES.nodes[:, None] + 1) / 2 * (end_s - start_s), end_s)
-        enu_km = locate(owner, unix_s.T).T.reshape(3, -1).T  # with no copy, as the search lays it out
-        terms = lighting(station, unix_s.ravel(), enu_km).reshape(-1, 4, len(owner))
-        powers = (_NODES.to_powers @ terms).astype(np.float32)
-        best = dimming(_COARSE_POWERS @ powers, flat[owner], extinction_mag).argmin(axis=0)
-        low, high = (_COARSE.take(best + step, mode="clip") for step in (-1, 1))
-        around = evaluate(powers.swapaxes(0, 1)[:, :, None], low + (high - low) * _FINE)
-        np.fmin.at(least, owner, dimming(around, flat[owner], extinction_mag).min(axis=0))
+        enu_km = single(locate(owner, unix_s.T).T.reshape(3, -1)).T  # axis by axis, as the search lays it out
+        powers = _TO_POWERS @ lighting(station, unix_s.ravel(), enu_km).reshape(-1, 4, len(owner))
+        coarse = dimming(_COARSE_POWERS @ powers, flat[owner], extinction_mag)
+        lowest = coarse.min(axis=0)
+        best = ((coarse == lowest) * _PLACES[:, None]).max(axis=0)  # three times quicker than argmin
+        fine = dimming(evaluate(powers.swapaxes(0, 1)[:, :, None], gathered(_FINE, best)), flat[owner], extinction_mag)
+        np.fmin.at(least, owner, np.minimum(lowest, fine.min(axis=0)))
     return least

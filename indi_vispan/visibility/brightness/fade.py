@@ -41,11 +41,11 @@ def fade_mag(limb_km: Floats, radius2_km2: Floats) -> Floats:
     """The magnitudes lost, from the `limb_terms`; 0 in full sunlight."""
     # The least height of the straight line to the Sun's centre.
     height_km = np.sqrt(np.abs(radius2_km2 - limb_km * limb_km)) - EARTH_RADIUS_KM
-    lost = np.zeros(height_km.shape, height_km.dtype)
+    lost = np.zeros(height_km.size, height_km.dtype)
     dimmed = ((limb_km > 0) & (height_km < AIR_KM + SUN_RADIUS_RAD * limb_km)).ravel().nonzero()[0]
     if len(dimmed):
-        lost.put(dimmed, _interpolate(height_km.take(dimmed), np.clip(limb_km.take(dimmed), *LIMB_RANGE_KM)))
-    return lost
+        lost[dimmed] = _interpolate(height_km.ravel()[dimmed], limb_km.ravel()[dimmed].clip(*LIMB_RANGE_KM))
+    return lost.reshape(height_km.shape)
 
 
 def span_km(limb_km: Floats) -> tuple[Floats, Floats]:
@@ -57,13 +57,16 @@ def span_km(limb_km: Floats) -> tuple[Floats, Floats]:
 def _interpolate(height_km: Floats, limb_km: Floats) -> Floats:
     top_km, bottom_km = span_km(limb_km)
     near_km, far_km = LIMB_RANGE_KM
-    row = np.minimum(np.log(limb_km / near_km) * ((ROWS - 1) / math.log(far_km / near_km)), ROWS - 1.001)
-    column = np.clip((top_km - height_km) / (top_km - bottom_km) * (COLUMNS - 1), 0, COLUMNS - 1.001)
+    row = np.log(limb_km / near_km) * ((ROWS - 1.0001) / math.log(far_km / near_km))
+    column = ((top_km - height_km) / (top_km - bottom_km) * (COLUMNS - 1)).clip(0, COLUMNS - 1.001)
     i, j = np.floor(row), np.floor(column)
-    corner = (i * COLUMNS + j).astype(np.intp)
-    a, b, c, d = (_table().take(corner + step) for step in (0, 1, COLUMNS, COLUMNS + 1))
-    near, far = a + (column - j) * (b - a), c + (column - j) * (d - c)
-    return np.where(height_km < bottom_km, DARK_MAG, near + (row - i) * (far - near))
+    corner, table = (i * COLUMNS + j).astype(np.intp), _table()
+    a, b, c, d = (table[step:][corner] for step in (0, 1, COLUMNS, COLUMNS + 1))
+    column -= j
+    near, far = a + column * (b - a), c + column * (d - c)
+    lost = near + (row - i) * (far - near)
+    lost[height_km < bottom_km] = DARK_MAG
+    return lost
 
 
 @cache

@@ -9,7 +9,6 @@ import numpy as np
 
 from ...arrays import Floats, Ints
 from ...numerics.intervals import Intervals
-from ...numerics.polynomials import basis
 from ...numerics.roots import bracket_roots, positive_stretches, refine, sign_changes
 from ...sky.station import Station
 from ..arcs.ellipses import Anomalies, Ellipses
@@ -52,7 +51,7 @@ class Constraint(ABC):
         def slope(members: Ints) -> Callable[[Floats], Floats]:
             return lambda x: margin(members)(np.minimum(x + 1e-4, 1)) - margin(members)(np.maximum(x - 1e-4, -1))
 
-        grid = basis(len(arcs.enu_km)).grid
+        grid = arcs.grid
         on_grid = np.tile(np.arange(len(some)), len(grid))
         values, slopes = (f(on_grid)(grid.repeat(len(some))).reshape(len(grid), -1) for f in (margin, slope))
         turns = sign_changes(grid, slopes)

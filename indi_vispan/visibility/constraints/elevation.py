@@ -7,6 +7,7 @@ import numpy as np
 from ...arrays import Floats
 from ...numerics.angles import rough_arccos
 from ...numerics.intervals import Intervals
+from ...numerics.polynomials import family, on_grid
 from ...sky.frames import EARTH_RATE_RAD_S
 from ..arcs.ellipses import Anomalies, Ellipses
 from ..arcs.polynomials import EDGE_S, Arcs, length, where_positive
@@ -50,4 +51,5 @@ class Elevation(Constraint):
             return enu_km[2] - sin_mask * length(enu_km)
 
         turns = turn.arc, turn.x, margin_km(turn.enu_km)
-        return where_positive(margin_km, arcs.enu_km, arcs.powers, turns, arcs.tolerance(EDGE_S))
+        values = margin_km(on_grid(arcs.enu_km).swapaxes(0, 1))
+        return where_positive(family(arcs.powers, margin_km), arcs.grid, values, turns, arcs.tolerance(EDGE_S))

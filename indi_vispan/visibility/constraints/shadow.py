@@ -1,14 +1,14 @@
 """Shadow (the paper's eq. 8–13): sunlight reaches the object. The paper's cylinder is one of the models."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from ...arrays import Floats, components, gathered
+from ...arrays import Floats, Ints, at_least, components, gathered
 from ...numerics.intervals import Intervals
-from ...numerics.polynomials import apply, basis, family, powers_of
+from ...numerics.polynomials import apply, basis, evaluate, on_grid, powers_of
 from ...numerics.products import on_axes
-from ...numerics.roots import Brackets, refine, sign_changes
+from ...numerics.roots import refine_smooth, sign_changes
 from ...sky.frames import EARTH_FLATTENING, EARTH_RADIUS_KM
 from ...sky.sun import AU_KM, SUN_RADIUS_KM, sun_itrs_km
 from ..arcs.cylinder import circle_in_cylinder, ellipse_in_cylinder
@@ -58,39 +58,39 @@ class Shadow(Constraint):
         return Anomalies(slice(None), noon_rad, np.pi - dark_rad / 2)
 
     def terms(self, teme_km: Floats, sun_km: Sequence[Floats]) -> tuple[Floats, Floats]:
-        terms = np.stack(_sunlit_terms(teme_km, sun_km, self.limits.shadow), axis=1)
+        terms = np.concatenate([term[:, None] for term in _sunlit_terms(teme_km, sun_km, self.limits.shadow)], axis=1)
         tail = np.abs(apply(basis(len(terms)).to_tail, terms))
         return terms, truncation_error(tail[:, 0] + tail[:, 1] / np.sqrt(4 * terms[:, 1].min(axis=0) + 1)) / _FIT_KM
 
     def where_met(self, arcs: Arcs, spans: Intervals) -> Intervals | None:
         if self.limits.shadow == "none":
             return None
-        some = spans.owners()
-        terms, matrices = gathered(arcs.terms[Shadow], some), basis(len(arcs.enu_km))
-        powers, slopes = powers_of(terms), apply(matrices.to_slopes, terms)
-        on_grid = apply(matrices.to_grid, terms[:, 1]), *apply(matrices.to_grid, slopes).swapaxes(0, 1)
-        turns = sign_changes(matrices.grid, _slope(on_grid))
-        turn_x = _turning_x(terms, slopes, turns, arcs.tolerance(TURN_S)[some[turns.member]])
-        at_turns = turns.member, turn_x, family(powers, _margin_km)(turns.member)(turn_x)
-        lit = where_positive(_margin_km, terms, powers, at_turns, arcs.tolerance(EDGE_S)[some])
-        return lit._replace(owner=some[lit.owner])
+        terms = arcs.terms[Shadow]
+        slopes = apply(basis(len(terms)).to_slopes, terms)
 
+        def margins_km(members: Ints) -> Callable[[Floats], Floats]:
+            powers = powers_of(gathered(terms, members))  # most arcs have no edge, and need no power series
+            return lambda x: _margin_km(evaluate(powers, x))
 
-def _turning_x(terms: Floats, slopes: Floats, turns: Brackets, tolerance: Floats) -> Floats:
-    """Few arcs have a turn, so the power series are made only for those."""
-    if not len(turns.member):
-        return turns.low
-    powers = powers_of(np.concatenate([terms[:, 1:, turns.member], slopes[..., turns.member]], axis=1))
-    return refine(family(powers, _slope), turns._replace(member=np.arange(len(turns.member))), tolerance)
+        def steepness(members: Ints) -> Callable[[Floats], Floats]:
+            powers = powers_of(np.concatenate([terms[:, 1:, members], slopes[..., members]], axis=1))
+            return lambda x: _slope(evaluate(powers, x))
+
+        sunwards_km, to_limb2 = on_grid(terms).swapaxes(0, 1)
+        values_km = _margin_km((sunwards_km, to_limb2))
+        turns = sign_changes(arcs.grid, _slope((to_limb2, *on_grid(slopes).swapaxes(0, 1))))
+        turn_x = refine_smooth(steepness, turns, arcs.tolerance(TURN_S)[turns.member])
+        at_turns = turns.member, turn_x, margins_km(turns.member)(turn_x) if len(turn_x) else turn_x
+        return where_positive(margins_km, arcs.grid, values_km, at_turns, arcs.tolerance(EDGE_S))
 
 
 def _margin_km(terms: Sequence[Floats] | Floats) -> Floats:
-    return terms[0] + np.sqrt(np.maximum(terms[1], 0))
+    return terms[0] + np.sqrt(at_least(terms[1], 0))
 
 
 def _slope(terms: Sequence[Floats] | Floats) -> Floats:
     """The slope of A + √B, times 2√B, from B and the slopes of A and B."""
-    return 2 * np.sqrt(np.maximum(terms[0], 0)) * terms[1] + terms[2]
+    return 2 * np.sqrt(at_least(terms[0], 0)) * terms[1] + terms[2]
 
 
 def _sunlit_terms(position_km: Floats, sun_km: Sequence[Floats] | Floats, model: str) -> tuple[Floats, Floats]:
@@ -106,7 +106,7 @@ def _sunlit_terms(position_km: Floats, sun_km: Sequence[Floats] | Floats, model:
     distance = np.sqrt(to_x * to_x + to_y * to_y + to_z * to_z)
     sunwards = (x * to_x + y * to_y + z * to_z) / distance
     radius_km = EARTH_RADIUS_KM + _AIR_KM.get(model, 0.0)
-    to_limb2 = np.maximum(x * x + y * y + z * z - radius_km**2, 0)
+    to_limb2 = at_least(x * x + y * y + z * z - radius_km**2, 0)
     if model not in _LIMB:
         return sunwards, to_limb2
     sin_disc = _LIMB[model] * SUN_RADIUS_KM / distance

@@ -4,7 +4,7 @@ import numpy as np
 
 from ...arrays import Bools, Floats, components
 from ...numerics.intervals import Intervals
-from ...numerics.roots import Brackets, bracket_roots, positive_stretches, refine, sign_changes
+from ...numerics.roots import Brackets, bracket_roots, positive_stretches, refine, refine_smooth, sign_changes
 from ...sky.frames import EARTH_RATE_RAD_S
 from ...sky.station import Station
 from ...sky.sun import sun_azimuth_altitude_deg
@@ -43,14 +43,11 @@ def twilight_angle_rad(station: Station, sun_km: Floats, altitude_deg: float, du
 
 
 def _guess_s(station: Station, table: SkyTable, brackets: Brackets, altitude_deg: float) -> Floats:
-    """The dusk or dawn in each bracket. Solved twice, since the Sun moves while the Earth turns."""
-    near_s = (brackets.low + brackets.high) / 2
-    for _ in range(2):
-        sky = table.at(near_s)
-        turn = twilight_angle_rad(station, sky[3:].T, altitude_deg, brackets.at_high > 0) - sky[0]
-        near_s += ((turn - np.radians(station.longitude_deg) + np.pi) % (2 * np.pi) - np.pi) / EARTH_RATE_RAD_S
-        near_s = np.fmin(np.fmax(near_s, brackets.low), brackets.high)
-    return near_s
+    """The dusk or dawn in each bracket, within seconds: the Sun moves while the Earth turns."""
+    middle_s = (brackets.low + brackets.high) / 2
+    sky = table.at(middle_s)
+    turn = twilight_angle_rad(station, sky[3:].T, altitude_deg, brackets.at_high > 0) - sky[0]
+    return middle_s + ((turn - np.radians(station.longitude_deg) + np.pi) % (2 * np.pi) - np.pi) / EARTH_RATE_RAD_S
 
 
 def dark_intervals(
@@ -85,6 +82,7 @@ def _dark_s(station: Station, table: SkyTable, max_sun_altitude_deg: float) -> F
         turns = sign_changes(grid, slope(grid)[:, None])
         turns_s = refine(lambda _: slope, turns, 0.05)
         brackets = bracket_roots(grid, values, turns.member, turns_s, margin(turns_s))
-    roots_s = refine(lambda _: margin, brackets, 1e-4, _guess_s(station, table, brackets, max_sun_altitude_deg))
+    guess_s = _guess_s(station, table, brackets, max_sun_altitude_deg)
+    roots_s = refine_smooth(lambda _: margin, brackets, 1e-4, guess_s)
     dark = positive_stretches(grid, values, brackets, roots_s)
     return np.array([dark.start, dark.end]).T

@@ -87,10 +87,10 @@ def _stretches(served: Intervals, setup: SearchSetup, first_s: Floats, last_s: F
 
 def _windows(batch: Batch, setup: SearchSetup, stretches: Pieces, arcs: Arcs) -> Any:
     limits = setup.limits
-    pieces = Pieces.whole(len(arcs.u.owner), -1.0, 1.0, 0)
+    pieces = whole = Pieces.whole(len(arcs.u.owner), -1.0, 1.0, 0)
     for constraint in setup.constraints:
         if (met := constraint.where_met(arcs, pieces.spans)) is not None:
-            pieces = pieces.within(met, constraint.cause)
+            pieces = Pieces.where(met, constraint.cause) if pieces is whole else pieces.within(met, constraint.cause)
     columns, locate = assemble(stretches, arcs, pieces, limits)
     if limits.sightline is not None and len(columns):
         near = Windows(columns, batch.catalog, setup.station, limits, setup.span_s)

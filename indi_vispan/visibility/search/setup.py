@@ -29,6 +29,11 @@ class Pieces(NamedTuple):
         causes = np.full(count, cause, np.int8)
         return cls(Intervals(np.arange(count), np.full(count, start), np.full(count, end)), causes, causes)
 
+    @classmethod
+    def where(cls, met: Intervals, cause: str) -> "Pieces":
+        causes = np.full(len(met.owner), CAUSES.index(cause), np.int8)
+        return cls(met, causes, causes)
+
     def within(self, others: Intervals, cause: str) -> "Pieces":
         """Cut down to where another constraint is met as well."""
         index, other = overlaps(*(place(side.owner, edge) for side in (self.spans, others) for edge in side[1:]))
