@@ -59,6 +59,10 @@ def cos_sin(angle_rad: Floats) -> tuple[Floats, Floats]:
     return nudged(gathered(_COS, row), gathered(_SIN, row), steps)
 
 
+def sine(angle_rad: Floats) -> Floats:
+    return np.sin(angle_rad) if angle_rad.size < 2 * _MANY else cos_sin(angle_rad)[1]
+
+
 def nudged(cos: Floats, sin: Floats, small_rad: Floats) -> tuple[Floats, Floats]:
     """The cosine and sine of an angle that is larger by a milliradian or two at most."""
     straight = small_rad * small_rad  # in place from here on, which saves a third of the time

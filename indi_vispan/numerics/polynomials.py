@@ -36,6 +36,7 @@ def basis(node_count: int) -> Basis:
     to_grid[[0, -1]] = np.eye(node_count)[[0, -1]]
     monomials = nodes[:, None] ** degree
     to_powers = np.linalg.inv(monomials)
+    to_powers[:, 0] = (degree == 0) - to_powers[:, 1:].sum(axis=1)  # so that a large constant stays one
     return Basis(nodes, grid, to_grid, (monomials[:, :-1] * degree[1:]) @ to_powers[1:], to_powers, to_series[-4:])
 
 
@@ -60,10 +61,8 @@ def evaluate(powers: Floats, x: Floats) -> Floats:
 
 
 def powers_of(values: Floats) -> Floats:
-    """Power-series coefficients from values at the nodes. Subtracting the first value preserves precision."""
-    powers = apply(basis(len(values)).to_powers, values - values[0])
-    powers[0] += values[0]
-    return powers
+    """Power-series coefficients from values at the nodes."""
+    return apply(basis(len(values)).to_powers, values)
 
 
 def family(powers: Floats, combine: Callable[[Floats], Floats] = np.asarray) -> Family:

@@ -19,6 +19,7 @@ LOWEST_RADIUS_KM = EARTH_RADIUS_KM + 80
 FARTHEST_APOGEES = 1.5
 _STEPS_A_REVOLUTION = 64
 _STATES_A_ROUND = 200_000
+_DIP_DOUBT_KM = 3  # SGP4's velocity leaves out the sinking by drag
 _PERIGEE_DOUBT_KM = 60  # between the osculating perigee of a day and the lowest point near that day
 
 
@@ -58,7 +59,7 @@ class _DecayScan:
         return limit_s
 
     def _failed(self, rows: Ints, teme_km: Floats) -> Bools:
-        radius_km = np.linalg.norm(teme_km, axis=-1).T
+        radius_km = np.sqrt(_dot(teme_km, teme_km)).T
         return ~((radius_km >= LOWEST_RADIUS_KM) & (radius_km <= FARTHEST_APOGEES * self.mean.apogee_km[rows])).T
 
     def _last_high_perigee_s(self, row: Ints, from_s: float, far_s: float) -> float:
@@ -92,18 +93,24 @@ class _DecayScan:
         position, velocity = self.propagator.teme(rows, times_s)
         failed = self._failed(rows, position)
         failures_s = np.where(failed[:, :-1], times_s[:, :-1], np.where(failed[:, 1:], times_s[:, 1:], np.nan))
-        climbing = self.direction * np.sum(position * velocity, axis=-1) > 0
-        at_perigee = ~climbing[:, :-1] & climbing[:, 1:] & np.isnan(failures_s)
-        which, cell = np.nonzero(at_perigee)
-        close = _low_perigee(position[which, cell], velocity[which, cell])
+        radius_km = np.sqrt(_dot(position, position))
+        climb_km_s = self.direction * _dot(position, velocity) / radius_km
+        which, cell = np.nonzero(~(climb_km_s[:, :-1] > 0) & (climb_km_s[:, 1:] > 0) & np.isnan(failures_s))
+        # Towards perigee the descent slows, so the lowest point is well within this of the step's start.
+        step_s = np.abs(times_s[which, cell + 1] - times_s[which, cell])
+        dip_km = 2 * (climb_km_s[which, cell + 1] - climb_km_s[which, cell]) * step_s + _DIP_DOUBT_KM
+        close = ~(radius_km[which, cell] - dip_km > LOWEST_RADIUS_KM)
         which, cell = which[close], cell[close]
+        if len(which):
+            close = _low_perigee(position[which, cell], velocity[which, cell])
+            which, cell = which[close], cell[close]
         before_s, after_s = times_s[which, cell], times_s[which, cell + 1]
         for _ in range(8 if len(which) else 0):
             middle_s = (before_s + after_s) / 2
             position, velocity = self.propagator.teme(rows[which], middle_s)
             low = self._failed(rows[which], position)
             failures_s[which[low], cell[low]] = middle_s[low]
-            past = self.direction * np.sum(position * velocity, axis=-1) > 0
+            past = self.direction * _dot(position, velocity) > 0
             before_s, after_s = np.where(past, before_s, middle_s), np.where(past, middle_s, after_s)
         return failures_s
 
@@ -119,9 +126,14 @@ class _DecayScan:
         return np.where(never, -self.direction * np.inf, good_s)
 
 
+def _dot(a: Floats, b: Floats) -> Floats:
+    return np.einsum("...a,...a->...", a, b)
+
+
 def _low_perigee(position_km: Floats, velocity_km_s: Floats) -> Bools:
-    latus_km = np.sum(np.cross(position_km, velocity_km_s) ** 2, axis=-1) / MU_KM3_S2
-    per_axis = 2 / np.linalg.norm(position_km, axis=-1) - np.sum(velocity_km_s**2, axis=-1) / MU_KM3_S2
+    radius2_km2, speed2 = _dot(position_km, position_km), _dot(velocity_km_s, velocity_km_s)
+    latus_km = (radius2_km2 * speed2 - _dot(position_km, velocity_km_s) ** 2) / MU_KM3_S2
+    per_axis = 2 / np.sqrt(radius2_km2) - speed2 / MU_KM3_S2
     return latus_km / (1 + np.sqrt(np.abs(1 - latus_km * per_axis))) < LOWEST_RADIUS_KM + _PERIGEE_DOUBT_KM
 
 
@@ -137,9 +149,8 @@ def _surely_up(mean: MeanOrbits, unix_s: Floats) -> Bools:
 def _last_sure_s(mean: MeanOrbits, far_s: float) -> Floats:
     """To a 4096th of the way from the epoch."""
     sure_s, step_s = mean.epoch_s, far_s - mean.epoch_s
-    copies = mean.take(np.tile(np.arange(len(sure_s)), 15))
     for _ in range(3):
         step_s = step_s / 16
-        sure = _surely_up(copies, (sure_s + step_s * np.arange(1, 16)[:, None]).ravel()).reshape(15, -1)
+        sure = _surely_up(mean, sure_s + step_s * np.arange(1, 16)[:, None])
         sure_s = sure_s + step_s * sure.cumprod(axis=0).sum(axis=0)
     return sure_s

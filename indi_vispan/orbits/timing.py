@@ -33,7 +33,7 @@ def time_errors_s(catalog: Catalog, rows: Ints, unix_s: Floats) -> Floats:
     starts = elements.name[own].astype("U6")
     thrusting = np.logical_or.reduce([starts == start for start in _THRUSTING_NAMES])
     stationary = (np.abs(motion - 1) < 0.02) & (elements.eccentricity[own] < 0.1)
-    linear, square = np.array([_DRIFTING, _STATION_KEEPING, _THRUSTING])[np.where(thrusting, 2, stationary)].T
+    linear, square = np.array([_DRIFTING, _STATION_KEEPING, _THRUSTING]).T.take(np.where(thrusting, 2, stationary), 1)
     square = square + _DRAG_SHARE * np.abs(elements.mean_motion_dot[own]) * period_s  # which is in revolutions/day²
     age_days = np.abs(unix_s[modelled] - elements.epoch_s[own]) / DAY_S
     errors_s[modelled] = np.minimum(_AT_EPOCH_S + (linear + square * age_days) * age_days, period_s / 2)

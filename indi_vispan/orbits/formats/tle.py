@@ -25,7 +25,7 @@ _NAME_WIDTH = 26  # the standard 24, after Space-Track's "0 "
 _NEWLINE, _RETURN, _SPACE, _ZERO, _ONE, _TWO, _SMALL_A = b"\n\r 012a"
 _STARTS_NAME = np.array([chr(code).isalnum() or code > 127 for code in range(256)])
 _NEEDS_CLEANING = bytes(not 32 <= code < 127 or chr(code) in '",;|\\:' for code in range(256))
-_BLOCK = 1 << 16
+_BLOCK = 1 << 18
 _USUAL_START = re.compile(rb"(?:[^\r\n]{0,26}\r?\n)?1 [ -~]{67}\r?\n2 [ -~]{67}\r?\n")
 
 
@@ -77,8 +77,8 @@ class _TleBytes:
         counts = np.arange(1, _NAME_WIDTH + 1, dtype=np.uint8)[:, None]
         is_space = characters == _SPACE
         printed = ~is_space & (counts <= (ends - firsts).astype(np.uint8))
-        kept = counts <= (printed * counts).max(axis=0)
-        characters *= kept
+        kept = counts <= (printed.view(np.uint8) * counts).max(axis=0)
+        characters *= kept.view(np.uint8)
         # Two spaces in a row, or a word in lower case, as prose has.
         suspect = is_space | (characters >= _SMALL_A)
         suspect[1:] &= is_space[:-1]

@@ -53,7 +53,7 @@ class _LineColumns:
         self.characters = columns(data, starts, WIDTH)
         self._digits = self.characters - np.uint8(_ZERO)
         self.is_digit = self._digits < 10
-        self._digits *= self.is_digit  # 0 for any other character
+        self._digits *= self.is_digit.view(np.uint8)  # 0 for any other character
 
     def fit(self, layout: str) -> Bools:
         def marked(*kinds: str) -> Ints:
@@ -70,11 +70,14 @@ class _LineColumns:
             (either == _PLUS) | (either == _MINUS) | (either == _SPACE),
             found[marked("e")] != _SPACE,
         )
-        return np.logical_and.reduce(np.concatenate(checks))
+        return np.concatenate(checks).view(np.uint8).min(axis=0).view(bool)
 
     def checksum_holds(self) -> Bools:
-        counts = self._digits[:-1] + (self.characters[:-1] == _MINUS)
-        return counts.sum(axis=0, dtype=np.uint16) % 10 == self._digits[-1]
+        counts = self._digits[:-1] + (self.characters[:-1] == _MINUS).view(np.uint8)
+        quarters = counts.reshape(4, 17, counts.shape[1]).sum(
+            axis=1, dtype=np.uint8
+        )  # each fits a byte, and bytes add quickest
+        return quarters.sum(axis=0, dtype=np.uint16) % 10 == self._digits[-1]
 
     def whole(self, start: int, end: int) -> Ints:
         """The number that up to nine digits spell."""

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...arrays import Floats, Ints
-from ...numerics.angles import cos_sin
+from ...numerics.angles import cos_sin, sine
 from ...sky.time import DAY_S, UNIX_EPOCH_JD
 from ..elements import Elements
 
@@ -37,7 +37,7 @@ class Lunisolar:
         totals = [np.zeros_like(minutes) for _ in self.swings]
         for body in range(2):
             anomaly = self.anomaly_rad[body, rows] + _MOTION_RAD_MIN[body] * minutes
-            cos, sin = cos_sin(anomaly + 2 * _ECCENTRICITY[body] * cos_sin(anomaly)[1])
+            cos, sin = cos_sin(anomaly + 2 * _ECCENTRICITY[body] * sine(anomaly))
             waves = (self.swings, 1 - 2 * sin * sin), (self.swings_sine, 2 * sin * cos), (self.swings_once, sin)
             for sizes, wave in waves:
                 for total, size in zip(totals, sizes[:, body].take(rows, axis=1), strict=True):

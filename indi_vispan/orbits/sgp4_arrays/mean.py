@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Bools, Floats, Ints, gathered
+from ...arrays import Bools, Floats, Ints, at_least, gathered
 from ...numerics.angles import cos_sin
 from ...numerics.polynomials import evaluate
 from ..elements import Elements
@@ -123,33 +123,35 @@ class MeanOrbits:
         )
 
     def extremes(self, unix_s: Floats) -> Extremes:
-        """Between each object's epoch and its time. They only widen as that time moves away from the epoch."""
+        """Between each object's epoch and its time, or rows of them. They only widen as a time moves further."""
         minutes = (unix_s - self.epoch_s) / 60
-        square = minutes * minutes
-        terms = self.shrink_t[1:] * np.array([minutes, square, square * minutes, square * square])
-        margin = np.where(self.deep, _RESONANCE, 0.0)
-        least_axis = self.axis * np.maximum(1 + np.minimum(terms, 0).sum(axis=0), 0) ** 2 * (1 - margin)
-        greatest_axis = self.axis * (1 + np.maximum(terms, 0).sum(axis=0)) ** 2 * (1 + margin)
-        first, change = self.eccentricity_t[0], self.eccentricity_t[1] * minutes
-        lunisolar = _LUNISOLAR_RATE * first / self.motion_rad_min * (np.abs(minutes) + _LUNISOLAR_SWING_MIN)
-        swing = np.abs(self.eccentricity_drag) + np.where(self.deep, lunisolar, 0.0)
-        least, greatest = first + np.minimum(change, 0) - swing, first + np.maximum(change, 0) + swing
+        away = np.abs(minutes)
+        # The terms of one sign add up to half the sum, or difference, of these two.
+        shrink, size = evaluate(self.shrink_t, minutes), evaluate(np.abs(self.shrink_t), away)
+        margin = self.deep * _RESONANCE
+        least_axis = self.axis * (1 - margin) * at_least(1 + 0.5 * (shrink - size), 0) ** 2
+        greatest_axis = self.axis * (1 + margin) * (0.5 * (shrink + size)) ** 2
+        first, last = self.eccentricity_t[0], evaluate(self.eccentricity_t, minutes)
+        swing = np.abs(self.eccentricity_drag)
+        if self.deep.any():
+            swing = swing + self.deep * _LUNISOLAR_RATE * first / self.motion_rad_min * (away + _LUNISOLAR_SWING_MIN)
+        least, greatest = np.minimum(first, last) - swing, np.maximum(first, last) + swing
         # Until the object has come down, p ≥ 1, which bounds the terms in J3 (on e) and J2 (on the radius).
-        outer = greatest + 1e-6 - 0.5 * J3 / J2 / np.maximum(least_axis * (1 - greatest**2), 1)
+        outer = greatest + 1e-6 - 0.5 * J3 / J2 / at_least(least_axis * (1 - greatest**2), 1)
         ripple = 1.75 * J2
         return Extremes(
             RADIUS_KM * (least_axis * (1 - outer) - ripple),
-            RADIUS_KM * greatest_axis * (1 + outer) * (1 + ripple),
+            RADIUS_KM * (1 + ripple) * greatest_axis * (1 + outer),
             least,
             greatest,
         )
 
     def slack(self, start_s: Floats, end_s: Floats, arc_s: float) -> Slack:
         """For arcs of up to that length between each object's start and end, in which time it must not decay."""
-        early, late = self.extremes(start_s), self.extremes(end_s)
-        e = np.clip(np.maximum(early.greatest_eccentricity, late.greatest_eccentricity), 1e-6, 0.99)
-        top = np.minimum(np.maximum(early.greatest_radius_km, late.greatest_radius_km), 1.6 * self.apogee_km)
-        p = np.maximum(np.minimum(early.least_radius_km, late.least_radius_km) / RADIUS_KM, 1)
+        bounds = self.extremes(np.array([start_s, end_s]))
+        e = np.maximum(*bounds.greatest_eccentricity).clip(1e-6, 0.99)
+        top = np.minimum(np.maximum(*bounds.greatest_radius_km), 1.6 * self.apogee_km)
+        p = at_least(np.minimum(*bounds.least_radius_km) / RADIUS_KM, 1)
         minutes = np.maximum(np.abs(start_s - self.epoch_s), np.abs(end_s - self.epoch_s)) / 60
         half, beta, per_motion = arc_s / 120, np.sqrt(1 - e**2), self.deep / self.motion_rad_min
 
@@ -168,7 +170,7 @@ class MeanOrbits:
         pulled = per_motion * _LUNISOLAR_ANGLE / beta * np.maximum(retrograde, 1)
         late_by = 0.5 * j3 * e * np.abs(3 + 5 * self.cos_i) * retrograde + pulled
         late_by += self.deep * 1.5 * _RESONANCE * 360 * self.motion_rad_min
-        lever = (1 + e) ** 2 / beta**3  # the true anomaly's greatest rate over the mean anomaly's
+        lever = ((1 + e) / beta) ** 2 / beta  # the true anomaly's greatest rate over the mean anomaly's
         sinking = 2.6 * half * steepest(self.shrink_t) + self.deep * _RESONANCE
         ripple = j2 * (1.5 * np.abs(3 * self.cos_i**2 - 1) + 0.5 * self.sin_i**2)
         spare = 1.2  # for the products of these small terms
@@ -193,7 +195,7 @@ def mean_orbits(elements: Elements) -> MeanOrbits:
     kozai = elements.mean_motion_rev_day * (2 * np.pi / 1440)
     oblate, a = 0.75 * J2 * zonal / (beta * beta2), np.cbrt(_KE / kozai) ** 2
     delta = oblate / a**2
-    n = kozai / (1 + oblate / (a * (1 - delta * (1 / 3 + delta * (1 + 134 / 81 * delta)))) ** 2)
+    n = kozai / (1 + delta / (1 - delta * (1 / 3 + delta * (1 + 134 / 81 * delta))) ** 2)
     a = np.cbrt(_KE / n) ** 2
 
     # Drag.

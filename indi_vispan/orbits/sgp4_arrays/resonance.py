@@ -9,7 +9,8 @@ import numpy as np
 from numpy.polynomial.polynomial import polyval
 
 from ...arrays import Floats, Ints
-from ...numerics.angles import cos_sin
+from ...numerics.angles import sine
+from ...numerics.products import product
 
 _STEP_MIN = 720.0
 # Each term is d sin(pω + qλ − phase). Rows: p, q, phase.
@@ -104,23 +105,28 @@ class Resonance:
         motion, axis, *shape = orbit
         p, q, phase = (_DAILY if revolutions == 1 else _HALF_DAILY)[:, :, None]
         sizes = 3 * (motion / axis) ** 2 * (_daily_sizes if revolutions == 1 else _half_daily_sizes)(axis, *shape)
+        # With a cosine as a later sine, the pull and its slope in λ are one sum of sines.
+        angles = p * perigee_t[:, None] + q * longitude_t[:, None]
+        angles[0] -= phase
+        angles = np.concatenate([angles, angles + np.array([np.pi / 2, 0])[:, None, None]], axis=1)
+        sizes, q, halves = np.concatenate([sizes, sizes * q]), np.concatenate([q, q]), np.eye(2).repeat(len(q), axis=1)
         first, steps = self.first_step[rows], self.added.shape[1]
         for way, needed in ((1, first + steps - 1), (-1, -first)):
-            order = np.argsort(-needed)  # so that those still needed are always the first few
-            own = (needed, first, rows, sizes, p * perigee_t[:, None] + q * longitude_t[:, None], longitude_t[1])
-            needed, start, place, size, angles, drift = (column.take(order, axis=-1) for column in own)
-            angle, rate = np.zeros((2, len(rows)))
+            order = np.argsort(-needed)[: np.count_nonzero(needed >= 0)]  # those still needed are always the first few
+            if not len(order):
+                continue
+            own = (needed, first, rows, sizes, angles, longitude_t[1])
+            needed, start, place, size, (phases, turning), drift = (column.take(order, axis=-1) for column in own)
             since_min, counted = way * _STEP_MIN, np.arange(needed[0] + 1)
             counts = np.searchsorted(-needed, -counted, "right").tolist()
             waiting = np.searchsorted(-needed, -counted - steps, "right").tolist()  # so many are short of their span
-            phases, turning, steep = angles[0] - phase, angles[1] * since_min, size * q
+            onwards = np.eye(4) + since_min * np.eye(4, k=1) + since_min**2 / 2 * np.eye(4, k=2)
+            state = np.zeros((4, len(order)))
             for step, n, due in zip(counted.tolist(), counts, waiting, strict=True):
-                angle, rate = angle[:n], rate[:n]
-                cos, sin = cos_sin(phases[:, :n] + turning[:, :n] * step + q * angle)
-                pull = np.einsum("tn,tn->n", size[:, :n], sin)
-                jerk = np.einsum("tn,tn->n", steep[:, :n], cos) * (drift[:n] + rate)
+                if n < len(drift):
+                    state, size, phases, turning, drift = [it[..., :n] for it in (state, size, phases, turning, drift)]
+                state[2:] = product(halves, size * sine(phases + turning * (step * since_min) + q * state[0]))
+                state[3] *= drift + state[1]
                 if due < n:
-                    values = angle[due:], rate[due:], pull[due:], jerk[due:]
-                    self.added[:, way * step - start[due:n], place[due:n]] = values
-                angle = angle + since_min * (rate + 0.5 * since_min * pull)
-                rate = rate + since_min * (pull + 0.5 * since_min * jerk)
+                    self.added[:, way * step - start[due:n], place[due:n]] = state[:, due:]
+                state = product(onwards, state)

@@ -40,7 +40,7 @@ def least_dimming(
         powers = _TO_POWERS @ lighting(station, unix_s.ravel(), enu_km).reshape(-1, 4, len(owner))
         coarse = dimming(_COARSE_POWERS @ powers, flat[owner], extinction_mag)
         lowest = coarse.min(axis=0)
-        best = ((coarse == lowest) * _PLACES[:, None]).max(axis=0)  # three times quicker than argmin
+        best = ((coarse == lowest).view(np.uint8) * _PLACES[:, None]).max(axis=0)  # three times quicker than argmin
         fine = dimming(evaluate(powers.swapaxes(0, 1)[:, :, None], gathered(_FINE, best)), flat[owner], extinction_mag)
         np.fmin.at(least, owner, np.minimum(lowest, fine.min(axis=0)))
     return least

@@ -17,7 +17,6 @@ from ...errors import InputError, VispanWarning, require_kind
 from ...numerics.intervals import Intervals
 from ...orbits.catalog import Catalog
 from ...orbits.precedence import coverage, unified
-from ...orbits.timing import time_errors_s
 from ...sky.iers import coverage_warning
 from ...sky.site import as_station
 from ...sky.station import Station
@@ -106,14 +105,14 @@ def search(
         filters or Filters(), magnitudes=with_other_lists(filters.magnitudes if filters else None, catalog)
     )
 
-    errors_s = np.zeros(len(catalog))
+    ages_s = np.full(len(catalog), -1.0)  # of each row's elements, at its furthest window
     found, done = [BatchResult(np.empty(0, columns_for(limits)), np.empty(0, np.intp), np.empty(0))], 0
     batches = (Batch(setups, limits, *_own(catalog, served, group), applied) for group in groups)
     with closing(_run(batches, executor)) as results:
         for group, (columns, decayed, decay_s) in zip(groups, results, strict=True):
             columns = np.require(columns, requirements="W")  # a cluster may hand back a read-only buffer
             columns["row"] = group[columns["row"]]
-            np.fmax.at(errors_s, columns["row"], time_errors_s(catalog, columns["row"], columns["start_s"]))
+            np.maximum.at(ages_s, columns["row"], np.abs(columns["start_s"] - catalog.epochs_s[columns["row"]]))
             if sink is not None:
                 sink(columns)
                 columns = np.empty(0, columns.dtype)
@@ -130,7 +129,7 @@ def search(
         *launch_notices(catalog, span_s),
         *decay_notices(catalog, served, decayed, decay_s, span_s),
         *age_notices(catalog, served.take(np.bincount(decayed, minlength=len(catalog))[served.owner] == 0)),
-        *timing_notices(catalog, errors_s),
+        *timing_notices(catalog, ages_s),
         *coverage_notices(catalog, served, span_s),
         *filter(None, [coverage_warning(*span_s)]),
     ]
@@ -161,9 +160,10 @@ def _groups(catalog: Catalog, rows: Ints, setups: list[SearchSetup]) -> list[Int
 def _own(catalog: Catalog, served: Intervals, rows: Ints) -> tuple[Catalog, Intervals]:
     """The catalog of these rows, and when each of its rows is wanted."""
     served = served.take(slice(*np.searchsorted(served.owner, [rows[0], rows[-1] + 1])))
-    local = np.searchsorted(rows, served.owner)
-    own = Intervals(local, served.start, served.end).take(rows[local] == served.owner)
-    return catalog.take(rows), own
+    local = np.full(len(catalog), -1)
+    local[rows] = np.arange(len(rows))
+    own = served._replace(owner=local[served.owner])
+    return catalog.take(rows), own.take((own.owner >= 0).nonzero()[0])
 
 
 def _run(batches: Iterable[Batch], executor: Executor | None) -> Generator[BatchResult, None, None]:

@@ -7,7 +7,7 @@ from ...numerics.intervals import Intervals
 from ...orbits.catalog import Catalog
 from ...orbits.elements import NO_NUMBER
 from ...orbits.precedence import launches_s, same_object
-from ...orbits.timing import LARGE_S
+from ...orbits.timing import LARGE_S, time_errors_s
 from ...sky.time import DAY_S, format_utc
 
 OLD_DAYS = 14
@@ -79,12 +79,14 @@ def age_notices(catalog: Catalog, served: Intervals) -> list[str]:
     return [f"{oldest}{others}; old elements can put a low pass minutes out, so get fresh ones"]
 
 
-def timing_notices(catalog: Catalog, errors_s: Floats) -> list[str]:
-    """`errors_s` is the largest expected error in time among each row's windows."""
+def timing_notices(catalog: Catalog, ages_s: Floats) -> list[str]:
+    """`ages_s` is how far each row's windows get from its epoch; negative if it has none."""
+    rows = np.flatnonzero(ages_s[: len(catalog.elements)] >= 0)
+    errors_s = time_errors_s(catalog, rows, catalog.epochs_s[rows] + ages_s[rows])
     count = np.count_nonzero(errors_s > LARGE_S)
     if not count:
         return []
-    worst = f"{_label(catalog, int(errors_s.argmax()))} may run about {errors_s.max():.0f} s early or late"
+    worst = f"{_label(catalog, rows[errors_s.argmax()])} may run about {errors_s.max():.0f} s early or late"
     others = f", and {count - 1:,} more over {LARGE_S:g} s" if count > 1 else ""
     return [f"{worst}{others}, going by the age of the elements; fresher ones help"]
 
