@@ -65,36 +65,36 @@ def refine(family: Family, brackets: Brackets, tolerance: ArrayLike) -> Floats:
 def refine_smooth(family: Family, brackets: Brackets, tolerance: ArrayLike, guess: Floats | None = None) -> Floats:
     """`refine` in half the steps, for functions without jumps. A guess outside its bracket is ignored.
 
-    It is Newton's method with the slope of the parabola through the last three points (Sidi 2008). What the parabola
-    adds to the secant's step estimates the error. A root that does not settle is left to `refine`.
+    It is Muller's method: each step goes to the root of the parabola through the last three points. What the parabola
+    adds to the secant's slope estimates the error. A root that does not settle is left to `refine`.
     """
     member, low, high, at_low, at_last = brackets
     roots, open_ = np.empty(len(member)), np.arange(len(member))
     if not len(member):
         return roots
     tolerances = least = np.full(len(member), tolerance)
-    function, before, last, rising = family(member), low, high, at_last > 0
+    function, before, last = family(member), low, high
     with np.errstate(divide="ignore", invalid="ignore"):
         secant = (at_last - at_low) / (high - low)
-        x = high - at_last / secant
+        x, sign = high - at_last / secant, np.sign(secant)
         if guess is not None:
             x = np.where((guess > low) & (guess < high), guess, x)
         for count in range(_SMOOTH_STEPS):
             value, moved, old_secant = function(x), x - last, secant
             secant = (value - at_last) / moved
-            bend = (secant - old_secant) * moved / (x - before)
-            step = value / (secant + bend)
+            curve = (secant - old_secant) / (x - before)
+            slope = secant + curve * moved
+            # The sign picks the root at which the function crosses the right way; the other may be just outside.
+            step = value / (0.5 * slope + sign * np.sqrt(np.abs(0.25 * slope * slope - value * curve)))
             before, last, at_last, x = last, x, value, np.fmin(np.fmax(x - step, low), high)
             if not count:
                 continue
-            roots[open_] = x
-            size, error = np.abs(step), np.abs(bend / secant) + _LEAST_ERROR
+            roots[open_], size, error = x, np.abs(step), np.abs(slope / secant - 1) + _LEAST_ERROR
             settled = (size * error < least) & (error < _MOST_ERROR) & (size < np.abs(moved))
-            settled &= (secant > 0) == rising  # or else it is another root, just outside the bracket
             if not len(left := (~settled).nonzero()[0]):
                 return roots
-            open_, x, before, last, at_last, secant, low, high, rising, least = [
-                column[left] for column in (open_, x, before, last, at_last, secant, low, high, rising, least)
+            open_, x, before, last, at_last, secant, low, high, sign, least = [
+                column[left] for column in (open_, x, before, last, at_last, secant, low, high, sign, least)
             ]
             function = family(member[open_])
     roots[open_] = refine(family, Brackets(*(column[open_] for column in brackets)), tolerances[open_])

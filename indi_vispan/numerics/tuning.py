@@ -5,7 +5,7 @@ from contextlib import contextmanager
 
 import numpy as np
 
-_BLOCK_BYTES = 16 << 20
+_BLOCK_BYTES = 30 << 20
 _BUFFER_ITEMS = 512
 
 

@@ -14,7 +14,6 @@ from typing import TypeVar
 import astropy_iers_data
 import numpy as np
 import platformdirs
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 
 from ..arrays import Floats, Ints
@@ -66,8 +65,9 @@ def _folder_for(*_environment: str | None) -> str:
 def parse_finals(data: bytes) -> Orientation:
     """The Bulletin A columns of finals2000A."""
     text = np.frombuffer(data.ljust(_FINALS_WIDTH), np.uint8)
-    breaks = np.concatenate([[-1], np.flatnonzero(text == ord("\n")), [len(text)]])
-    rows = sliding_window_view(text, _FINALS_WIDTH)[breaks[:-1][np.diff(breaks) > _FINALS_WIDTH] + 1]
+    breaks = np.concatenate([[-1], (text == ord("\n")).nonzero()[0], [len(text)]])
+    at_each_offset = np.ndarray((len(text) - _FINALS_WIDTH + 1, _FINALS_WIDTH), np.uint8, text, strides=(1, 1))
+    rows = at_each_offset[breaks[:-1][breaks[1:] - breaks[:-1] > _FINALS_WIDTH] + 1]
     rows = rows[(rows[:, 57] == ord("I")) | (rows[:, 57] == ord("P"))]
     mjd, ut1, x, y = (_decimals(rows[:, a:b], places) for a, b, places in _FINALS_FIELDS)
     if len(mjd) < 2 or np.any(np.diff(mjd) != 1) or not np.all(np.abs([ut1, x, y]) < 10):

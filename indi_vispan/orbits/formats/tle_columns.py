@@ -13,11 +13,6 @@ from .checks import SGP4_TYPES
 
 WIDTH = 69
 _BLOCK = 1024  # lines transposed at a time, to fit the processor's cache
-# 9 a digit, _ a digit or leading space, s a sign or space, e a sign, ? checked on its own or not at all
-_LAYOUTS = (
-    "1 ?___9? ???????? 99999.99999999 s.99999999 s99999e9 s99999e9 9 ____9",
-    "2 ?___9 __9.9999 __9.9999 9999999 __9.9999 __9.9999 _9.99999999_____9",
-)
 _FIRST_OF_NUMBER = np.full(256, -1)
 _FIRST_OF_NUMBER[list(f" 0123456789{ALPHA5_LETTERS}".encode())] = [0, *range(34)]
 _POWERS_OF_TEN = np.array([10.0**exponent for exponent in range(-9, 10)])
@@ -25,6 +20,24 @@ _NEW_YEAR_DAYS = np.arange("1957", "2058", dtype="M8[Y]").astype("M8[D]").astype
 _CENTURIES = np.array([list(b"19"), list(b"20")], np.uint8).T
 _SPACE, _PLUS, _MINUS, _ZERO, _A = b" +-0A"
 _PLACE_VALUES = 10 ** np.arange(9, dtype=np.int32)[::-1]
+
+
+class _Layout:
+    """9 marks a digit, _ a digit or leading space, s a sign or space, e a sign, and ? what is not checked here."""
+
+    def __init__(self, text: str) -> None:
+        self.fixed, self.digits, self.padded, self.signs, self.exponents = (
+            np.array([column for column, kind in enumerate(text) if kind in kinds], np.intp)
+            for kinds in ("12 .", "9", "_", "se", "e")
+        )
+        self.spelled = np.frombuffer(text.encode(), np.uint8)[self.fixed, None]
+        self.opens = np.array([text[column - 1] not in "_?" for column in self.padded])[:, None]
+
+
+_LAYOUTS = (
+    _Layout("1 ?___9? ???????? 99999.99999999 s.99999999 s99999e9 s99999e9 9 ____9"),
+    _Layout("2 ?___9 __9.9999 __9.9999 9999999 __9.9999 __9.9999 _9.99999999_____9"),
+)
 
 
 def columns(data: Ints, starts: Ints, width: int) -> Ints:
@@ -55,20 +68,16 @@ class _LineColumns:
         self.is_digit = self._digits < 10
         self._digits *= self.is_digit.view(np.uint8)  # 0 for any other character
 
-    def fit(self, layout: str) -> Bools:
-        def marked(*kinds: str) -> Ints:
-            return np.array([column for column, kind in enumerate(layout) if kind in kinds], np.intp)
-
-        found, fixed, padded = self.characters, marked(*"12 ."), marked("_")
-        opens = np.array([layout[column - 1] not in "_?" for column in padded])[:, None]
-        blank = (found[padded] == _SPACE) & (opens | (found[padded - 1] == _SPACE))
-        either = found[marked("s", "e")]
+    def fit(self, layout: _Layout) -> Bools:
+        found = self.characters
+        blank = (found[layout.padded] == _SPACE) & (layout.opens | (found[layout.padded - 1] == _SPACE))
+        either = found[layout.signs]
         checks = (
-            found[fixed] == np.frombuffer(layout.encode(), np.uint8)[fixed, None],
-            self.is_digit[marked("9")],
-            self.is_digit[padded] | blank,
+            found[layout.fixed] == layout.spelled,
+            self.is_digit[layout.digits],
+            self.is_digit[layout.padded] | blank,
             (either == _PLUS) | (either == _MINUS) | (either == _SPACE),
-            found[marked("e")] != _SPACE,
+            found[layout.exponents] != _SPACE,
         )
         return np.concatenate(checks).view(np.uint8).min(axis=0).view(bool)
 
@@ -86,15 +95,16 @@ class _LineColumns:
     def decimal(self, start: int, point: int, end: int) -> Floats:
         """One division of exact integers, so it rounds as float() does."""
         scale = 10.0 ** (end - point - 1)
-        return (self.whole(start, point) * scale + self.whole(point + 1, end)) / scale
+        fraction = self.whole(point + 1, end)
+        return (self.whole(start, point) * scale + fraction if start < point else fraction) / scale
 
     def sign(self, column: int) -> Ints:
-        return np.where(self.characters[column] == _MINUS, -1, 1)
+        return 1 - 2 * (self.characters[column] == _MINUS).view(np.int8)
 
     def exponential(self, start: int) -> Floats:
         """`-12345-6` is −0.12345e−6."""
-        exponent = self.sign(start + 6) * np.minimum(self.whole(start + 7, start + 8), 9)
-        return self.sign(start) * self.decimal(start, start, start + 6) * _POWERS_OF_TEN[exponent + 9]
+        exponent = self.sign(start + 6) * self._digits[start + 7]
+        return self.sign(start) * self.decimal(start, start, start + 6) * _POWERS_OF_TEN.take(exponent + 9)
 
     def number(self) -> Ints:
         """Negative if it is neither digits nor Alpha-5."""

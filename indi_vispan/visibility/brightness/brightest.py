@@ -22,7 +22,7 @@ _COARSE_POWERS = np.vander(_COARSE, 4, increasing=True).astype(np.float32)
 _PLACES = np.arange(len(_COARSE), dtype=np.uint8)
 # For each coarse point, a column of points between it and its neighbours.
 _FINE = single(np.interp(_PLACES + np.array([-4, -3, -2, -1, 1, 2, 3, 4])[:, None] / 5, _PLACES, _COARSE))
-_PIECES_AT_ONCE = 3200  # so that the grid stays in the processor's cache, and BLAS on one thread
+_PIECES_AT_ONCE = 4200  # so that the grid stays in the processor's cache, and BLAS on one thread
 
 
 def least_dimming(

@@ -18,7 +18,7 @@ Positions = Callable[[Ints, Floats], Floats]
 
 _DIRECTION_RAD = 1e-7  # 0.02″
 _SHORTEST_S = 0.25  # an arc with a jump or an SGP4 error in it is cut no finer than this
-_STATES_AT_ONCE = 16384  # their arrays stay in the processor's cache
+_STATES_AT_ONCE = 32768  # their arrays stay in the processor's cache
 
 
 def fit(setup: SearchSetup, positions: Positions, times: TimeMap, nodes: int) -> Arcs:

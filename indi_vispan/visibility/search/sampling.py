@@ -11,6 +11,7 @@ from ...arrays import Floats, Ints
 from ...numerics.intervals import Intervals
 from ...orbits.catalog import Catalog
 from ...orbits.elements import Elements
+from ...orbits.propagator import Propagator
 from ...orbits.sgp4_arrays import near_earth
 from ...orbits.sgp4_arrays.deep_space import DeepSpace
 from ...orbits.sgp4_arrays.mean import MeanOrbits
@@ -41,7 +42,7 @@ def modelled_arcs(
     """
 
     def positions(stretches: Ints, unix_s: Floats) -> Floats:
-        """The arcs come in the order of their kinds."""
+        """The arcs come in this order: circular, other low ones, and high."""
         own = rows[stretches]
         first_oval, first_high = np.count_nonzero(is_circular[own]), np.count_nonzero(~mean.deep[own])
         parts = [
@@ -49,8 +50,8 @@ def modelled_arcs(
             for first, end, circular in ((0, first_oval, True), (first_oval, first_high, False))
             if first < end
         ]
-        if first_high < len(own):
-            parts.append(model.teme_km(high_rows.searchsorted(own[first_high:]), unix_s[:, first_high:]))
+        if first_high < len(own):  # so few that python-sgp4 is quicker than `DeepSpace`
+            parts.append(Propagator(elements).teme(own[first_high:], unix_s[:, first_high:].T)[0].T)
         return parts[0] if len(parts) == 1 else np.concatenate([np.empty((3, len(unix_s), 0)), *parts], axis=-1)
 
     def even_arc_s(passes: Intervals) -> Floats:
@@ -77,23 +78,25 @@ def modelled_arcs(
         even.append(passes)
     if is_high.any():
         high = spans.take(is_high).no_longer_than(_LONGEST_S)
-        high_rows, own = np.unique(rows[high.owner], return_inverse=True)
-        model = DeepSpace(elements.take(high_rows), *setup.span_s)
         if are_many(high):
-            yield fit(setup, positions, _screened_high(setup, model, own, high), _MANY_NODES)
+            yield _high_arcs(setup, elements, rows, high)
         else:
             even.append(high)
     if even and len((passes := Intervals.join(even)).owner):
         yield fit(setup, positions, TimeMap(passes.no_longer_than(even_arc_s(passes))), _FEW_NODES)
 
 
-def _screened_high(setup: SearchSetup, model: DeepSpace, own: Ints, spans: Intervals) -> KeplerTimeMap:
-    """`own` is each span's object in the model."""
-    each = np.arange(len(own))
+def _high_arcs(setup: SearchSetup, elements: Elements, rows: Ints, spans: Intervals) -> Arcs:
+    def positions(stretches: Ints, unix_s: Floats) -> Floats:
+        return model.teme_km(high_rows.searchsorted(rows[stretches]), unix_s)
+
+    high_rows, own = np.unique(rows[spans.owner], return_inverse=True)
+    model, each = DeepSpace(elements.take(high_rows), *setup.span_s), np.arange(len(own))
     anchored = model.mean.take(own).anchored(spans.middle, model.mean_elements(own, spans.middle))
     passes = candidates(setup, anchored, each, spans._replace(owner=each), (spans.start, spans.end), deep=True)
     ellipse = anchored.at(passes.owner, passes.middle)
-    return KeplerTimeMap.along(passes._replace(owner=spans.owner[passes.owner]), ellipse)
+    times = KeplerTimeMap.along(passes._replace(owner=spans.owner[passes.owner]), ellipse)
+    return fit(setup, positions, times, _MANY_NODES)
 
 
 def tabulated_arcs(setup: SearchSetup, catalog: Catalog, rows: Ints, spans: Intervals) -> Iterator[Arcs]:
