@@ -18,6 +18,13 @@ def components(vectors: Floats) -> Floats:
     return vectors.transpose(-1, *range(vectors.ndim - 1))
 
 
+def from_components(x: Floats, y: Floats, z: Floats) -> Floats:
+    """The reverse of `components`. The first gives the shape."""
+    joined = np.empty((*np.shape(x), 3))
+    joined[..., 0], joined[..., 1], joined[..., 2] = x, y, z
+    return joined
+
+
 def at_least(values: Floats, least: float) -> Floats:
     """`np.maximum`, which against one number is three times slower than this on a long array."""
     return values.clip(least, np.inf) if np.size(values) > 2000 else np.maximum(values, least)

@@ -31,9 +31,10 @@ def basis(node_count: int) -> Basis:
     angles = np.pi - np.pi * degree / degree[-1]
     nodes, cells = np.cos(angles), 2 * node_count
     grid = nodes if node_count <= _FEW_NODES else 2 * np.arange(cells + 1) / cells - 1
-    to_series = np.linalg.inv(np.cos(angles[:, None] * degree))
+    weights = np.where(degree % degree[-1], 1, 0.5)
+    to_series = np.cos(degree[:, None] * angles) * weights * weights[:, None] * (2 / degree[-1])
     to_grid = np.cos(np.arccos(grid)[:, None] * degree) @ to_series
-    to_grid[[0, -1]] = np.eye(node_count)[[0, -1]]
+    to_grid[0], to_grid[-1] = degree == 0, degree == degree[-1]
     monomials = nodes[:, None] ** degree
     to_powers = np.linalg.inv(monomials)
     to_powers[:, 0] = (degree == 0) - to_powers[:, 1:].sum(axis=1)  # so that a large constant stays one

@@ -80,7 +80,8 @@ class Catalog:
 
     @cached_property
     def designators(self) -> Texts:
-        return np.r_[self.elements.designator, np.array([orbit.designator for orbit in self.ephemerides], object)]
+        tabulated = np.array([orbit.designator for orbit in self.ephemerides], object)
+        return np.concatenate([self.elements.designator, tabulated])
 
     @cached_property
     def epochs_s(self) -> Floats:

@@ -25,7 +25,12 @@ _PERIGEE_DOUBT_KM = 60  # between the osculating perigee of a day and the lowest
 
 def lifetimes(mean: MeanOrbits, propagator: Propagator, start_s: float, end_s: float) -> tuple[Floats, Floats]:
     """The first and last instant at which each object is in orbit; ±infinity where that is outside the span."""
-    return _DecayScan(mean, propagator, -1).limit(end_s, start_s), _DecayScan(mean, propagator, 1).limit(start_s, end_s)
+    epoch_s = mean.epoch_s
+    doubtful = ~_surely_up(mean, np.array([np.minimum(start_s, epoch_s), np.maximum(end_s, epoch_s)]))
+    return (
+        _DecayScan(mean, propagator, -1).limit((doubtful[0] & (start_s < epoch_s)).nonzero()[0], end_s, start_s),
+        _DecayScan(mean, propagator, 1).limit((doubtful[1] & (end_s > epoch_s)).nonzero()[0], start_s, end_s),
+    )
 
 
 @dataclass(frozen=True)
@@ -36,14 +41,9 @@ class _DecayScan:
     propagator: Propagator
     direction: int
 
-    def limit(self, near_s: float, far_s: float) -> Floats:
-        """The last good instant, for a span that is entered at `near_s` and left at `far_s`."""
-        epoch_s = self.mean.epoch_s
-        limit_s = np.full(len(epoch_s), self.direction * np.inf)
-        heading_there = self.direction * (far_s - epoch_s) > 0
-        if not heading_there.any():
-            return limit_s
-        rows = np.flatnonzero(heading_there & ~_surely_up(self.mean, np.where(heading_there, far_s, epoch_s)))
+    def limit(self, rows: Ints, near_s: float, far_s: float) -> Floats:
+        """The last good instant, for a span that is entered at `near_s` and left at `far_s`. Only `rows` may fail."""
+        limit_s = np.full(len(self.mean.epoch_s), self.direction * np.inf)
         if not len(rows):
             return limit_s
         from_s = _last_sure_s(self.mean.take(rows), far_s)

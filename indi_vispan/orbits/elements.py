@@ -48,7 +48,7 @@ class Elements:
 
     norad_id: Ints
     name: Texts
-    designator: Texts
+    designator: Texts  # maybe of a fixed width, which is quicker to make
     epoch_s: Floats
     mean_motion_rev_day: Floats
     eccentricity: Floats

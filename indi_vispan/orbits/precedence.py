@@ -75,9 +75,10 @@ def launches_s(elements: Elements) -> Floats:
 
 def _turns(elements: Elements, station: Station, span_s: tuple[float, float]) -> Intervals:
     from_s, until_s = np.full(len(elements), -np.inf), np.full(len(elements), np.inf)
-    _, objects, counts = np.unique(_objects(elements), return_inverse=True, return_counts=True)
-    if len(rows := np.flatnonzero(counts[objects] > 1)):
-        from_s[rows], until_s[rows] = _in_turn(elements.take(rows), objects[rows], station, span_s)
+    if not (np.diff(objects := _objects(elements)) > 0).all():  # a published catalog ascends, with no object twice
+        _, objects, counts = np.unique(objects, return_inverse=True, return_counts=True)
+        if len(rows := np.flatnonzero(counts[objects] > 1)):
+            from_s[rows], until_s[rows] = _in_turn(elements.take(rows), objects[rows], station, span_s)
     from_s = np.maximum(from_s, launches_s(elements))
     served = Intervals(np.arange(len(elements)), np.maximum(from_s, span_s[0]), np.minimum(until_s, span_s[1]))
     return served.take(served.length > 0)

@@ -19,16 +19,19 @@ class Propagator:
     """SGP4 for a table of elements. Each object is initialised when first asked for."""
 
     def __init__(self, elements: Elements) -> None:
-        epoch = elements.epoch_s / DAY_S + (UNIX_EPOCH_JD - _SGP4_EPOCH_JD)
-        angles = np.radians([elements.perigee_deg, elements.inclination_deg, elements.mean_anomaly_deg])
-        motion, node = elements.mean_motion_rev_day * (2 * np.pi / 1440), np.radians(elements.node_deg)
-        self._arguments = np.column_stack([epoch, elements.bstar, elements.eccentricity, *angles, motion, node])
+        self._elements = elements
         self._records: dict[int, Any] = {}
 
     def _initialised(self, wanted: list[int]) -> dict[int, Any]:
         records = self._records
-        rows = [row for row in set(wanted) if row not in records]
-        for row, (epoch, bstar, *orbit) in zip(rows, self._arguments[rows].tolist(), strict=True):
+        if not (rows := [row for row in set(wanted) if row not in records]):
+            return records
+        new = self._elements.take(np.array(rows))
+        epoch = new.epoch_s / DAY_S + (UNIX_EPOCH_JD - _SGP4_EPOCH_JD)
+        *angles, node = np.radians([new.perigee_deg, new.inclination_deg, new.mean_anomaly_deg, new.node_deg])
+        motion = new.mean_motion_rev_day * (2 * np.pi / 1440)
+        arguments = np.array([epoch, new.bstar, new.eccentricity, *angles, motion, node]).T.tolist()
+        for row, (epoch, bstar, *orbit) in zip(rows, arguments, strict=True):
             records[row] = record = Satrec()
             # The catalog number stays out: it plays no part, and python-sgp4 refuses those above 339999.
             record.sgp4init(WGS72, "i", 0, epoch, bstar, 0.0, 0.0, *orbit)

@@ -15,6 +15,7 @@ from ..inputs.archives import unpack
 from ..inputs.files import read_file
 from ..inputs.text import decode, quoted
 from ..inputs.urls import is_url, redact
+from ..numerics.tuning import widen_heap
 from .catalog import Catalog
 from .downloads import celestrak, magnitude_lists
 from .downloads.remote import RemoteSource, SourceStatus
@@ -26,6 +27,7 @@ from .select import select as select_objects
 
 Source = str | os.PathLike[str]
 _MAX_SOURCE_LENGTH = 4096
+_LARGE_BYTES = 200_000
 _PASTED = re.compile(r"\S[ \t\r]*+\n\s*+\S|(?<!\S)1 .{5,30}\d\.\d{8} |ECCENTRICITY.{0,400}MEAN_ANOMALY")
 
 
@@ -137,6 +139,9 @@ def _locate(source: Source, celestrak_names: bool = True) -> _File | celestrak.Q
 
 def _read_path(path: Path, origin: str, known_names: Iterable[str] = ()) -> bytes:
     if "\0" in str(path) or os.path.lexists(os.path.expanduser(path)):
+        with suppress(OSError, ValueError):
+            if os.path.getsize(path) > _LARGE_BYTES:
+                widen_heap()
         return read_file(path)
     from difflib import get_close_matches
 

@@ -4,7 +4,7 @@ import erfa
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import Floats, components
+from ..arrays import Floats, components, from_components
 from .iers import earth_orientation, tai_minus_utc_s
 from .time import julian_date
 
@@ -29,13 +29,13 @@ def spin(vectors: Floats, angle_rad: ArrayLike) -> Floats:
     """The same vectors on axes turned eastwards about z."""
     x, y, z = components(vectors)
     cos, sin = np.cos(angle_rad), np.sin(angle_rad)
-    return np.stack(np.broadcast_arrays(cos * x + sin * y, cos * y - sin * x, z), axis=-1)
+    return from_components(cos * x + sin * y, cos * y - sin * x, z)
 
 
 def _polar_motion(vectors: Floats, pole_x: Floats, pole_y: Floats) -> Floats:
     """Polar motion to first order; the second is under a millionth of an arcsecond."""
     x, y, z = components(vectors)
-    return np.stack([x + pole_x * z, y - pole_y * z, z - pole_x * x + pole_y * y], axis=-1)
+    return from_components(x + pole_x * z, y - pole_y * z, z - pole_x * x + pole_y * y)
 
 
 def teme_to_itrs(teme: Floats, unix_s: ArrayLike) -> Floats:

@@ -6,7 +6,7 @@ import erfa
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import Floats
+from ..arrays import Floats, from_components
 from ..numerics.polynomials import basis, evaluate, powers_of
 from .frames import gcrs_to_teme_matrix, teme_to_itrs, terrestrial_time
 from .station import Station, azimuth_elevation_deg
@@ -16,7 +16,7 @@ SUN_MODELS = ("precise", "analytic")
 SUN_RADIUS_KM = 695700.0
 AU_KM = erfa.DAU / 1000
 _NODES_A_DAY = 8  # a straight line between them stays within 0.001″ of the Sun's direction
-_BLOCK_DAYS, _EXACT_NODES = 4, 5  # and a polynomial through these within 0.0005″
+_BLOCK_DAYS, _EXACT_NODES = 4, basis(5).nodes  # and a polynomial through these within 0.0005″
 _BLOCK_S = _BLOCK_DAYS * DAY_S
 
 
@@ -30,7 +30,7 @@ def _block_of_nodes(block: int) -> Floats:
     whole, fraction = terrestrial_time(unix_s)
     days = whole - whole[0] + fraction
     middle, half = (days[-1] + days[0]) / 2, (days[-1] - days[0]) / 2
-    exact_km = _apparent_km(whole[0], middle + half * basis(_EXACT_NODES).nodes)
+    exact_km = _apparent_km(whole[0], middle + half * _EXACT_NODES)
     return np.vstack([unix_s, evaluate(powers_of(exact_km)[..., None], (days - middle) / half)])
 
 
@@ -50,7 +50,7 @@ def _precise_km(unix_s: Floats) -> Floats:
     first, last = int(unix_s.min() // _BLOCK_S), int(unix_s.max() // _BLOCK_S)
     needed = range(first, last + 1) if last - first < 4 else np.unique(unix_s // _BLOCK_S).astype(int).tolist()
     nodes_s, *places_km = np.concatenate([_block_of_nodes(block) for block in needed], axis=1)
-    return np.stack([np.interp(unix_s, nodes_s, column) for column in places_km], axis=-1)
+    return from_components(*(np.interp(unix_s, nodes_s, column) for column in places_km))
 
 
 def _analytic_km(unix_s: Floats) -> Floats:

@@ -94,6 +94,8 @@ def entries_of(standard: Mapping[int, float], kinds: Mapping[int, int], conventi
 def merge(lists: Iterable[Any]) -> Any:
     """One entry for each object in these arrays of ENTRY: that of the most trusted kind, from the first that has it."""
     entries = np.concatenate([np.empty(0, ENTRY), *lists])
+    if not len(entries):
+        return entries
     entries = entries[np.lexsort((entries["kind"], entries["norad_id"]))]
     return entries[np.diff(entries["norad_id"], prepend=-1) > 0]
 

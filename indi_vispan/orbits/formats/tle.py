@@ -12,7 +12,7 @@ import numpy as np
 from ...arrays import Bools, Ints, Texts
 from ...inputs.remarks import Remarks
 from ...inputs.text import tidy
-from ...numerics.tuning import tuned_numpy
+from ...numerics.tuning import short_buffers
 from ..catalog import Catalog
 from ..elements import Elements
 from .checks import require_count, valid_sets
@@ -84,7 +84,7 @@ class _TleBytes:
         suspect[1:] &= is_space[:-1]
         suspect |= np.frombuffer(characters.tobytes().translate(_NEEDS_CLEANING), bool).reshape(characters.shape)
         odd = (suspect & kept).any(axis=0)
-        names = as_texts(characters)
+        names = as_texts(characters).astype(object)
         for row in np.flatnonzero(odd):
             names[row] = read_name_line(self.text(lines[row], lines[row] + 1)).name
         return names
@@ -100,7 +100,7 @@ def read_tle(content: bytes, origin: str, *, checksums: bool = True) -> Catalog 
     return read_sets(content, Remarks(origin), checksums)
 
 
-@tuned_numpy()
+@short_buffers()
 def read_sets(content: bytes, remarks: Remarks, checksums: bool) -> Catalog | None:
     origin = remarks.origin
     source = _TleBytes(content, origin)

@@ -51,12 +51,7 @@ def columns(data: Ints, starts: Ints, width: int) -> Ints:
 
 def as_texts(characters: Ints) -> Texts:
     """The strings that such columns spell. Zeros at the end are padding."""
-    width, count = characters.shape
-    texts = np.empty(count, object)
-    for first in range(0, count, _BLOCK):
-        block = np.ascontiguousarray(characters[:, first : first + _BLOCK].T, np.uint32)
-        texts[first : first + _BLOCK] = block.view(f"U{width}")[:, 0]
-    return texts
+    return np.ascontiguousarray(characters.T, np.uint32).view(f"U{len(characters)}")[:, 0]
 
 
 class _LineColumns:

@@ -1,6 +1,7 @@
 """Typical standard magnitudes of the space stations, Hubble and the big constellations, with their sources."""
 
 import re
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -43,14 +44,36 @@ FAMILIES = (
 
 _ANY_FAMILY = "|".join(f"(?:{family.pattern})()" for family in FAMILIES)  # a group in front would slow each refusal
 _FAMILY_OF = re.compile(rf"(?:{_ANY_FAMILY})(?!.* (?:DEB|R/B))", re.IGNORECASE | re.ASCII)
+_STARLINK, _MANY = np.frombuffer(b"STARLINK-", np.uint8).astype(np.uint32)[:, None], 1000
 _STANDARD = np.array([np.nan, *(family.standard for family in FAMILIES)])
 _FLAT = np.array([False, *(family.flat for family in FAMILIES)])
 
 
 def typical(norad_ids: Ints, names: Texts) -> tuple[Floats, Bools]:
     """Each object's standard magnitude, NaN outside the families, and whether it is flat."""
-    place = np.array([(found and found.lastindex) or 0 for found in map(_FAMILY_OF.match, names.tolist())], np.intp)
+    place = _starlink_places(names) if len(names) > _MANY else np.zeros(len(names), np.intp)
+    rest = (place == 0).nonzero()[0]
+    place[rest] = _places(names[rest].tolist())
     for index, family in enumerate(FAMILIES, 1):
         if family.norad_id is not None:
             place[norad_ids == family.norad_id] = index
     return _STANDARD[place], _FLAT[place]
+
+
+def _places(names: Iterable[str]) -> Ints:
+    """In FAMILIES, counted from 1; 0 for none."""
+    return np.array([(found and found.lastindex) or 0 for found in map(_FAMILY_OF.match, names)], np.intp)
+
+
+def _starlink_places(names: Texts) -> Ints:
+    """Most of a catalog is plain `STARLINK-1234`. Those are matched by the hundred, where one family fills it."""
+    codes = names.astype("U15").view(np.uint32).reshape(-1, 15).T.copy()
+    digits, is_long = codes[9:14] - ord("0"), codes[13] != 0
+    plain = (codes[:9] == _STARLINK).all(axis=0) & (digits[:4] < 10).all(axis=0) & (digits[0] > 0)
+    plain &= (~is_long | (digits[4] < 10)) & (codes[14] == 0)
+    hundreds = 10 * digits[0] + digits[1]
+    hundreds = np.where(is_long, 10 * hundreds + digits[2], hundreds) * plain
+    seen, by_hundred = np.bincount(hundreds).nonzero()[0], np.zeros(1000, np.intp)
+    first, last = (_places(f"STARLINK-{hundred}{end}" for hundred in seen.tolist()) for end in ("00", "99"))
+    by_hundred[seen] = first * (first == last)
+    return by_hundred[hundreds] * plain

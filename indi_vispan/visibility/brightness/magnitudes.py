@@ -54,9 +54,11 @@ class Magnitudes:
 
 def entries_for(magnitudes: Magnitudes, norad_ids: Ints) -> Any:
     """Each object's ENTRY; one with NaN and the kind -1 if it is not listed."""
+    if not len(magnitudes):
+        return _UNLISTED.repeat(len(norad_ids))
     entries = np.concatenate([magnitudes._entries, _UNLISTED])
     place = np.searchsorted(entries["norad_id"][:-1], norad_ids)
-    return entries[np.where(entries["norad_id"][place] == norad_ids, place, -1)]
+    return entries.take(np.where(entries["norad_id"][place] == norad_ids, place, -1))
 
 
 def with_other_lists(own: Magnitudes | None, catalog: Catalog) -> Magnitudes:

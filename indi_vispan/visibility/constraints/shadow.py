@@ -8,7 +8,7 @@ from ...arrays import Floats, Ints, at_least, components, gathered
 from ...numerics.intervals import Intervals
 from ...numerics.polynomials import apply, basis, evaluate, on_grid, powers_of
 from ...numerics.products import on_axes
-from ...numerics.roots import refine_smooth, sign_changes
+from ...numerics.roots import Brackets, refine_smooth, sign_changes
 from ...sky.frames import EARTH_FLATTENING, EARTH_RADIUS_KM
 from ...sky.sun import AU_KM, SUN_RADIUS_KM, sun_itrs_km
 from ..arcs.cylinder import circle_in_cylinder, ellipse_in_cylinder
@@ -79,6 +79,10 @@ class Shadow(Constraint):
         sunwards_km, to_limb2 = on_grid(terms).swapaxes(0, 1)
         values_km = _margin_km((sunwards_km, to_limb2))
         turns = sign_changes(arcs.grid, _slope((to_limb2, *on_grid(slopes).swapaxes(0, 1))))
+        # A turn can hide two edges only if the margin comes nearer to zero than it varies along the arc.
+        around_km = values_km[:, turns.member]
+        matter = (np.abs(around_km).min(axis=0) <= np.ptp(around_km, axis=0)).nonzero()[0]
+        turns = Brackets(*(column[matter] for column in turns))
         turn_x = refine_smooth(steepness, turns, arcs.tolerance(TURN_S)[turns.member])
         at_turns = turns.member, turn_x, margins_km(turns.member)(turn_x) if len(turn_x) else turn_x
         return where_positive(margins_km, arcs.grid, values_km, at_turns, arcs.tolerance(EDGE_S))

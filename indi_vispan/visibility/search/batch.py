@@ -6,7 +6,7 @@ import numpy as np
 
 from ...arrays import Floats, Ints
 from ...numerics.intervals import Intervals, overlaps
-from ...numerics.tuning import tuned_numpy
+from ...numerics.tuning import short_buffers, widen_heap
 from ...orbits.catalog import Catalog
 from ...orbits.decay import lifetimes
 from ...orbits.propagator import Propagator
@@ -20,6 +20,8 @@ from ..windows import DECAY, SPAN, Windows, columns_for, joined
 from .assembly import assemble
 from .sampling import modelled_arcs, tabulated_arcs
 from .setup import LEAP_GAP_S, Pieces, SearchSetup
+
+_LARGE_S = 200 * 86400  # objects times seconds
 
 
 class Batch(NamedTuple):
@@ -40,9 +42,11 @@ class BatchResult(NamedTuple):
     decay_s: Floats
 
 
-@tuned_numpy()
+@short_buffers()
 def search_batch(batch: Batch) -> BatchResult:
     catalog, span_s = batch.catalog, batch.setups[0].span_s
+    if batch.served.length.sum() > _LARGE_S:
+        widen_heap()
     with np.errstate(all="ignore"):  # absurd elements overflow here, and then count as decayed
         mean = mean_orbits(catalog.elements)
         first_s, last_s = lifetimes(mean, Propagator(catalog.elements), *span_s)

@@ -54,21 +54,17 @@ def modelled_arcs(
             parts.append(Propagator(elements).teme(own[first_high:], unix_s[:, first_high:].T)[0].T)
         return parts[0] if len(parts) == 1 else np.concatenate([np.empty((3, len(unix_s), 0)), *parts], axis=-1)
 
-    def even_arc_s(passes: Intervals) -> Floats:
-        """How long an arc few nodes can follow, even at perigee."""
-        own = rows[passes.owner]
-        e = elements.eccentricity[own]
-        share = np.where(e < _ROUND, _PASS_PERIODS, _PASS_PERIODS / 2 * (1 - e) ** 1.5)
-        return np.minimum(share * mean.period_s[own], _LONGEST_S)
-
     def are_many(passes: Intervals) -> bool:
-        return np.ceil(passes.length / even_arc_s(passes)).sum() > setup.few_arcs
+        return np.ceil(passes.length / even_s[rows[passes.owner]]).sum() > setup.few_arcs
 
+    e = elements.eccentricity
+    share = np.where(e < _ROUND, _PASS_PERIODS, _PASS_PERIODS / 2 * (1 - e) * np.sqrt(1 - e))
+    even_s = np.minimum(share * mean.period_s, _LONGEST_S)  # the longest arc that few nodes follow, even at perigee
     is_high = mean.deep[rows[spans.owner]]
     is_circular, even = np.zeros(len(elements), bool), []
     if not is_high.all():
         passes = candidates(setup, mean, rows, spans.take(~is_high).no_longer_than(_LONGEST_S), alive_s, deep=False)
-        is_round = elements.eccentricity[rows[passes.owner]] < _ROUND
+        is_round = e[rows[passes.owner]] < _ROUND
         if are_many(oval := passes.take(~is_round)):
             passes, oval = passes.take(is_round), oval.no_longer_than(_LONGEST_S)
             yield fit(setup, positions, KeplerTimeMap.along(oval, mean.at(rows[oval.owner], oval.middle)), _MANY_NODES)
@@ -83,7 +79,7 @@ def modelled_arcs(
         else:
             even.append(high)
     if even and len((passes := Intervals.join(even)).owner):
-        yield fit(setup, positions, TimeMap(passes.no_longer_than(even_arc_s(passes))), _FEW_NODES)
+        yield fit(setup, positions, TimeMap(passes.no_longer_than(even_s[rows[passes.owner]])), _FEW_NODES)
 
 
 def _high_arcs(setup: SearchSetup, elements: Elements, rows: Ints, spans: Intervals) -> Arcs:

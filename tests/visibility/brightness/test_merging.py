@@ -118,6 +118,13 @@ def test_families_are_known_by_name(name, family):
     assert typical(np.array([1]), np.array([name], object))[0] == pytest.approx([expected], nan_ok=True)
 
 
+def test_many_names_get_the_families_that_each_gets_alone():
+    names = [f"STARLINK-{serial}" for serial in [*range(1490, 1610), *range(1, 140_000, 97)]]
+    names += [name + ending for name in names[::40] for ending in (" DEB", " [DTC]", "X", "é")] + ["STARLINK-01500", ""]
+    alone = [typical(np.array([1]), np.array([name], object))[0][0] for name in names]
+    np.testing.assert_array_equal(typical(np.ones(len(names), int), np.array(names, object))[0], alone)
+
+
 def test_the_stations_and_hubble_need_no_name():
     assert typical(np.array([25544, 20580]), np.array(["25544", "20580"], object))[0].tolist() == [-0.5, 3.0]
 
