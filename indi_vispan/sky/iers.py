@@ -18,12 +18,17 @@ from numpy.typing import ArrayLike
 
 from ..arrays import Floats, Ints
 from ..errors import InputError
+from ..numerics.digits import digits_of, whole_numbers
 from .time import DAY_S, UNIX_EPOCH_MJD, format_utc
 
 FINALS_NAME = "finals2000A.all"
 LEAP_SECONDS_NAME = "Leap_Second.dat"
 _FINALS_WIDTH = 68
-_FINALS_FIELDS = ((7, 15, 2), (58, 68, 7), (18, 27, 6), (37, 46, 6))  # first column, end, decimal places
+# Its four numbers fill the ten columns up to each end, with a sign or space first and the point among them.
+_POINTS, _ENDS = np.array([12, 60, 20, 39]), np.array([15, 68, 27, 46])
+_FIGURES = np.array([np.r_[end - 10 : point, point + 1 : end] for point, end in zip(_POINTS, _ENDS, strict=True)]).T
+_FIGURES[:2, 0] = 6  # the date comes before the first, and is no part of it
+_SCALES = 10.0 ** (_ENDS - _POINTS - 1)[:, None]
 _RECENT_BYTES = 160_000  # of finals2000A: a year of predictions, and more than a year before them
 _RAD_PER_ARCSEC = np.pi / 648000
 _Table = TypeVar("_Table")
@@ -69,21 +74,21 @@ def parse_finals(data: bytes) -> Orientation:
     at_each_offset = np.ndarray((len(text) - _FINALS_WIDTH + 1, _FINALS_WIDTH), np.uint8, text, strides=(1, 1))
     rows = at_each_offset[breaks[:-1][breaks[1:] - breaks[:-1] > _FINALS_WIDTH] + 1]
     rows = rows[(rows[:, 57] == ord("I")) | (rows[:, 57] == ord("P"))]
-    mjd, ut1, x, y = (_decimals(rows[:, a:b], places) for a, b, places in _FINALS_FIELDS)
+    mjd, ut1, x, y = _decimals(rows.T)
     if len(mjd) < 2 or np.any(np.diff(mjd) != 1) or not np.all(np.abs([ut1, x, y]) < 10):
         raise InputError("not an IERS finals2000A table: it needs one row for each day")
     return Orientation((mjd - UNIX_EPOCH_MJD) * DAY_S, ut1, x, y)
 
 
-def _decimals(characters: Ints, places: int) -> Floats:
-    """Each row's fixed-point number, read all at once."""
-    point = characters.shape[1] - places - 1
-    figures = characters.T[np.arange(characters.shape[1]) != point]
-    digits, minus = figures - np.uint8(ord("0")), figures == ord("-")
-    known = digits < 10
-    if not ((characters[:, point] == ord(".")).all() and (known | minus | (figures == ord(" "))).all()):
+def _decimals(characters: Ints) -> Floats:
+    """The day, UT1 − UTC and the pole's x and y, from the table's columns as rows."""
+    figures = characters[_FIGURES]
+    digits, is_digit = digits_of(figures)
+    minus = figures == ord("-")
+    is_digit[0] = False
+    if not ((characters[_POINTS] == ord(".")).all() and (is_digit | minus | (figures == ord(" "))).all()):
         raise InputError("not an IERS finals2000A table: its columns are not numbers")
-    size = np.einsum("c,cn->n", 10.0 ** np.arange(len(figures))[::-1], digits * known) / 10.0**places
+    size = whole_numbers(digits, np.arange(1, 9)) / _SCALES
     return np.where(minus.any(axis=0), -size, size)
 
 
@@ -108,9 +113,9 @@ def _parsed(path: str, _version: int, parse: Callable[[bytes], _Table], last_byt
 
 def _copies(shipped: str, name: str, parse: Callable[[bytes], _Table], last_bytes: int | None = None) -> list[_Table]:
     copies = [_parsed(shipped, 0, parse, last_bytes)]
-    with suppress(OSError, InputError):  # no update, or a damaged one: the shipped table serves
-        update = os.path.join(_update_folder(), name)
-        copies.append(_parsed(update, os.stat(update).st_mtime_ns, parse, last_bytes))
+    if os.access(update := f"{_update_folder()}/{name}", os.F_OK):
+        with suppress(OSError, InputError):  # if the update is damaged, the shipped table serves
+            copies.append(_parsed(update, os.stat(update).st_mtime_ns, parse, last_bytes))
     return copies
 
 

@@ -70,7 +70,10 @@ class Ellipses:
         unsteady_rad = (slack.node_rad_s[rows] - np.abs(node_rad_s)) * half_s
         middles = _Middles(
             unix_s,
-            *map(single, (ellipse.axis_km, ellipse.eccentricity, mean.cos_i[rows], mean.sin_i[rows])),
+            single(ellipse.axis_km),
+            single(ellipse.eccentricity),
+            single(mean.cos_i[rows]),
+            single(mean.sin_i[rows]),
             wrapped(ellipse.node_rad),
             single(node_rad_s),
             wrapped(ellipse.perigee_rad),

@@ -71,4 +71,4 @@ def _interpolate(height_km: Floats, limb_km: Floats) -> Floats:
 
 @cache
 def _table() -> Floats:
-    return np.fromfile(TABLE_FILE, "<f4")
+    return np.frombuffer(TABLE_FILE.read_bytes(), "<f4")
