@@ -149,7 +149,7 @@ def _iers() -> str:
     now_s = time.time()
     if warning := iers.coverage_warning(now_s, now_s + 30 * DAY_S):
         raise InputError(warning)
-    return f"reaches {format_utc(iers.orientation().unix_s[-1])[:10]}"
+    return f"reaches {format_utc(iers.orientation_span_s()[1])[:10]}"
 
 
 def _station() -> str:

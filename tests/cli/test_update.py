@@ -28,9 +28,17 @@ def web(monkeypatch):
 def test_new_tables_are_used_at_once(web, capsys):
     before = iers.tai_minus_utc_s(YEAR_2040_S)
     assert main(["update"]) == 0
-    assert iers.orientation().unix_s[-1] == (NEXT_MJD - 40587) * 86400
+    assert iers.orientation_span_s()[1] == (NEXT_MJD - 40587) * 86400
     assert iers.tai_minus_utc_s(YEAR_2040_S) == before + 1
     assert "from 2040-01-01" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("damage", [b"not a number", b"        nan ", b"\n"])
+def test_the_shipped_table_serves_where_an_update_has_been_damaged(web, damage):
+    assert main(["update"]) == 0
+    path, row = iers.update_folder() / iers.FINALS_NAME, ROWS[-400]
+    path.write_bytes(path.read_bytes().replace(row, row[:58] + damage + row[70:]))
+    assert iers.earth_orientation((float(row[7:15]) - 40587) * 86400)[0] == float(row[58:68])
 
 
 @pytest.mark.parametrize(

@@ -13,6 +13,7 @@ from skyfield.earthlib import refraction
 
 from indi_vispan import Atmosphere, Horizon, InputError, Station
 from indi_vispan.sky import frames, iers
+from indi_vispan.sky.finals import parse_finals
 from indi_vispan.sky.site import as_station
 from indi_vispan.sky.sun import sun_azimuth_altitude_deg, sun_teme_km
 from indi_vispan.sky.time import format_utc, to_unix_s
@@ -110,7 +111,7 @@ def test_times_of_every_kind_name_the_same_instant():
         (lambda: Atmosphere(101325), "pressure"),
         (lambda: Horizon((10, 5), (0, 0)), "ascend"),
         (lambda: Horizon((10, 20), (0,)), "as many"),
-        (lambda: iers.parse_finals(b"<html>Not found</html>"), "finals2000A"),
+        (lambda: parse_finals(b"<html>Not found</html>"), "finals2000A"),
         (lambda: iers.parse_leap_seconds(b""), "leap second"),
     ],
 )
@@ -122,15 +123,15 @@ def test_bad_values_are_refused_by_name(attempt, cause):
 @pytest.mark.parametrize("line_end", [b"\n", b"\r\n"])
 def test_every_row_of_the_iers_table_reads_as_python_reads_it(line_end):
     lines = Path(astropy_iers_data.IERS_A_FILE).read_bytes().splitlines()
-    table = iers.parse_finals(line_end.join(line.rstrip() for line in lines))
+    table = parse_finals(line_end.join(line.rstrip() for line in lines))
     expected = [[float(line[a:b]) for a, b in ((58, 68), (18, 27), (37, 46))] for line in lines if line[58:68].strip()]
     assert np.c_[table.ut1_minus_utc_s, table.pole_x_arcsec, table.pole_y_arcsec].tolist() == expected
     with pytest.raises(InputError, match="not numbers"):
-        iers.parse_finals(line_end.join([lines[0].replace(b"0.", b"O."), *lines[1:]]))
+        parse_finals(line_end.join([lines[0].replace(b"0.", b"O."), *lines[1:]]))
 
 
 def test_outside_the_iers_table_the_last_row_holds_and_the_error_is_stated():
-    table = iers.orientation()
+    table = parse_finals(Path(astropy_iers_data.IERS_A_FILE).read_bytes())
     later_s = table.unix_s[-1] + 100 * 86400
     assert iers.earth_orientation(later_s)[0] == pytest.approx(table.ut1_minus_utc_s[-1])
     assert "0.43 s" in iers.coverage_warning(later_s - 1, later_s)

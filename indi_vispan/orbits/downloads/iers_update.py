@@ -10,6 +10,7 @@ from ...inputs.archives import unpack
 from ...inputs.files import write_atomically
 from ...inputs.urls import redact
 from ...sky import iers
+from ...sky.finals import parse_finals
 from ...sky.time import format_utc
 
 URL_VARIABLE = "VISPAN_IERS_URL"
@@ -54,9 +55,9 @@ def _update(name: str, accept: Callable[[bytes], str]) -> str:
 
 def _accept_finals(data: bytes) -> str:
     """A table that was cut short between two rows still parses, but covers less."""
-    new, old = iers.parse_finals(data), iers.orientation()
+    new, (first_s, last_s) = parse_finals(data), iers.orientation_span_s()
     span = f"{format_utc(new.unix_s[0])[:10]} to {format_utc(new.unix_s[-1])[:10]}"
-    if new.unix_s[0] > old.unix_s[0] or new.unix_s[-1] < old.unix_s[-1]:
+    if new.unix_s[0] > first_s or new.unix_s[-1] < last_s:
         raise InputError(f"it covers only {span}, less than the one in use")
     return f"Earth orientation: {span}, predictions included"
 

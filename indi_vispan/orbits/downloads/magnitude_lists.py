@@ -16,11 +16,11 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
-import platformdirs
 
 from ...errors import InputError
 from ...inputs.archives import unpack
 from ...inputs.files import read_file, write_atomically
+from ...inputs.folders import data_folder
 from ...inputs.urls import is_url, redact
 from ...sky.time import DAY_S
 from ..formats.magnitude_lists import CUT_SHORT, ENTRY, MAX_BYTES, entries_of, merge, read_list
@@ -56,7 +56,7 @@ PUBLIC_LISTS = (
 
 
 def lists_folder() -> Path:
-    return platformdirs.user_data_path("indi_vispan") / "magnitudes"
+    return Path(data_folder(), "magnitudes")
 
 
 def downloaded() -> Any:

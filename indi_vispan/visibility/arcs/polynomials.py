@@ -24,6 +24,11 @@ class ArcPoints(NamedTuple):
     x: Floats
     enu_km: Floats
 
+    @classmethod
+    def join(cls, parts: list["ArcPoints"]) -> "ArcPoints":
+        """End to end, and so out of order."""
+        return cls(*(np.concatenate(column, axis=-1) for column in zip(*parts, strict=True)))
+
     def take(self, which: Ints) -> "ArcPoints":
         return ArcPoints(*(gathered(column, which) for column in self))
 

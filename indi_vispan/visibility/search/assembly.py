@@ -36,20 +36,16 @@ def assemble(stretches: Pieces, arcs: Arcs, pieces: Pieces, limits: Limits) -> t
         columns[cause] = np.where(at_limit, getattr(stretches, cause)[stretch], getattr(pieces, cause)[piece])
         columns[f"{side}_azimuth_deg"] = azimuth_deg(*enu_km[:2].take(piece, axis=1))
 
-    def with_ends(points: ArcPoints) -> tuple[Ints, ArcPoints]:
-        """The ends of all pieces, and those of these points that lie in one, with the window of each."""
-        inside, piece = lying_in(pieces.spans, points)
-        parts = zip((arc, ends_x[0], ends_km[0]), (arc, ends_x[1], ends_km[1]), points.take(inside), strict=True)
-        window = np.concatenate([window_of, window_of, window_of[piece]])
-        return window, ArcPoints(*(np.concatenate(part, axis=-1) for part in parts))
-
-    window, points = with_ends(arcs.turns[0])
-    peaks = points.take(_greatest(window, points.enu_km[2] / length(points.enu_km), len(first)))
+    # The highest and the nearest point of a window are each an end of one of its pieces, or a turning point in one.
+    turns = ArcPoints.join(arcs.turns)
+    inside, piece = lying_in(pieces.spans, turns)
+    points = ArcPoints.join([*(ArcPoints(arc, *end) for end in zip(ends_x, ends_km, strict=True)), turns.take(inside)])
+    window, range_km = np.concatenate([window_of, window_of, window_of[piece]]), length(points.enu_km)
+    peaks = points.take(_greatest(window, points.enu_km[2] / range_km, len(first)))
     columns["peak_s"] = arcs.unix_s(peaks.arc, peaks.x).clip(columns["start_s"], columns["end_s"])
     columns["peak_elevation_deg"] = seen_elevation_deg(peaks.enu_km.T, limits)
-    window, points = with_ends(arcs.turns[1])
     nearest_km = np.full(len(first), np.inf)
-    np.minimum.at(nearest_km, window, length(points.enu_km))
+    np.minimum.at(nearest_km, window, range_km)
     columns["min_range_km"] = nearest_km
 
     kept = np.flatnonzero(columns["end_s"] - columns["start_s"] >= max(limits.min_duration_s, _SHORTEST_S))
