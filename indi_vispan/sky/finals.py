@@ -1,5 +1,7 @@
 """The IERS table finals2000A. Its rows are read as they are needed, since all would take longer than a small search."""
 
+import re
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Self
@@ -10,7 +12,8 @@ from ..arrays import Floats
 from ..errors import InputError
 from .time import DAY_S, UNIX_EPOCH_MJD
 
-_WIDTH = 68
+_FULL_ROW = re.compile(rb"^.{57}[IP].{10}", re.MULTILINE)
+_LONGEST_ROW = 200
 _BLOCK_DAYS = 16
 _NOT_NUMBERS = "not an IERS finals2000A table: its columns are not numbers"
 _NOT_DAILY = "not an IERS finals2000A table: it needs one row for each day"
@@ -28,21 +31,22 @@ class Orientation:
 
 @dataclass(frozen=True, eq=False)
 class Finals:
-    """The rows that have Bulletin A's values, and the times of the first and the last."""
+    """The file's text, and the times of the first and the last row that have Bulletin A's values."""
 
-    rows: list[bytes]
+    data: bytes
     first_s: float
     last_s: float
 
     @classmethod
     def of(cls, data: bytes) -> Self:
-        rows = [line for line in data.split(b"\n") if len(line) >= _WIDTH and line[57] in b"IP"]
-        if len(rows) < 2:
+        first, last = _FULL_ROW.search(data), None
+        start = max(data.rfind(b"I"), data.rfind(b"P"))  # the rows after that hold only their dates
+        while first and not last:
+            start = data.rfind(b"\n", 0, start)
+            last = _FULL_ROW.match(data, start + 1)
+        if not first or not last or (first_s := _numbers(first[0])[0]) >= (last_s := _numbers(last[0])[0]):
             raise InputError(_NOT_DAILY)
-        first_s, last_s = _numbers(rows[0])[0], _numbers(rows[-1])[0]
-        if last_s - first_s != (len(rows) - 1) * DAY_S:
-            raise InputError(_NOT_DAILY)
-        return cls(rows, first_s, last_s)
+        return cls(data, first_s, last_s)
 
     def between(self, start_s: float, end_s: float) -> Orientation:
         """At least the rows around these times, or the nearest. Raises InputError if one of them is damaged."""
@@ -60,15 +64,18 @@ def parse_finals(data: bytes) -> Orientation:
 
 @lru_cache(maxsize=16)
 def _read(table: Finals, first: int, end: int) -> Orientation:
-    columns = np.array([_numbers(row) for row in table.rows[first:end]]).T.copy()
-    days = (columns[0] - table.first_s) / DAY_S
-    if (days != np.arange(first, first + len(days))).any() or not (np.abs(columns[1:]) < 10).all():
+    unix_s = table.first_s + np.arange(first, min(end, round((table.last_s - table.first_s) / DAY_S) + 1)) * DAY_S
+    date = table.data.rfind(b"%8.2f " % (unix_s[0] / DAY_S + UNIX_EPOCH_MJD))
+    start = table.data.rfind(b"\n", 0, max(date, 0)) + 1
+    rows = table.data[start : start + _LONGEST_ROW * len(unix_s)].splitlines()[: len(unix_s)]
+    columns = np.array([_numbers(row) for row in rows]).T.copy()
+    if not np.array_equal(columns[0], unix_s) or not (np.abs(columns[1:]) < 10).all():
         raise InputError(_NOT_DAILY)
     return Orientation(*columns)
 
 
 def _numbers(row: bytes) -> tuple[float, float, float, float]:
-    try:
-        return (float(row[7:15]) - UNIX_EPOCH_MJD) * DAY_S, float(row[58:68]), float(row[18:27]), float(row[37:46])
-    except ValueError:
-        raise InputError(_NOT_NUMBERS) from None
+    with suppress(ValueError):
+        if 0 < (mjd := float(row[7:15])) < 100_000:
+            return (mjd - UNIX_EPOCH_MJD) * DAY_S, float(row[58:68]), float(row[18:27]), float(row[37:46])
+    raise InputError(_NOT_NUMBERS)
