@@ -27,7 +27,7 @@ def from_components(x: Floats, y: Floats, z: Floats) -> Floats:
 
 def at_least(values: Floats, least: float) -> Floats:
     """`np.maximum`, which against one number is three times slower than this on a long array."""
-    return values.clip(least, np.inf) if np.size(values) > 2000 else np.maximum(values, least)
+    return values.clip(least, np.inf) if values.size > 2000 else np.maximum(values, least)
 
 
 def gathered(values: NDArray[Any], places: Ints) -> NDArray[Any]:

@@ -65,7 +65,7 @@ class Intervals(NamedTuple):
 
     def no_longer_than(self, length: ArrayLike) -> "Intervals":
         parts = np.ceil(self.length / length)
-        return self.divided(np.maximum(parts, 1).astype(np.intp)) if (parts > 1).any() else self
+        return self.divided(np.maximum(parts, 1).astype(np.intp)) if np.count_nonzero(parts > 1) else self
 
     def without(self, starts: Floats, ends: Floats) -> "Intervals":
         """With these gaps cut out. They must ascend and not overlap."""

@@ -129,14 +129,9 @@ def bracket_roots(grid: Floats, values: Floats, turning: Ints, turn_x: Floats, a
 
 
 def positive_stretches(grid: Floats, values: Floats, brackets: Brackets, roots: Floats) -> Intervals:
-    """Where each member is positive, given all its roots."""
-
-    def edges(end: int, among: Ints) -> tuple[Ints, Floats]:
-        already = (values[end] > 0).nonzero()[0]
-        member = np.concatenate([already, brackets.member[among]])
-        x = np.concatenate([np.full(len(already), grid[end]), roots[among]])
-        order = (member * 2.0 + (x - grid[0]) / (grid[-1] - grid[0])).argsort(kind="stable")
-        return member[order], x[order]
-
-    rising = brackets.at_high > 0
-    return Intervals(*edges(0, rising.nonzero()[0]), edges(-1, (~rising).nonzero()[0])[1])
+    """Where each member is positive, given all its roots. In order, its edges are starts and ends by turns."""
+    open_first, open_last = (values[0] > 0).nonzero()[0], (values[-1] > 0).nonzero()[0]
+    member = np.concatenate([open_first, brackets.member, open_last])
+    x = np.concatenate([grid[:1].repeat(len(open_first)), roots, grid[-1:].repeat(len(open_last))])
+    order = (member * 2.0 + (x - grid[0]) / (grid[-1] - grid[0])).argsort(kind="stable")
+    return Intervals(member[order[::2]], x[order[::2]], x[order[1::2]])

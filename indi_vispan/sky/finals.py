@@ -3,7 +3,7 @@
 import re
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Self
 
 import numpy as np
@@ -14,7 +14,8 @@ from .time import DAY_S, UNIX_EPOCH_MJD
 
 _FULL_ROW = re.compile(rb"^.{57}[IP].{10}", re.MULTILINE)
 _LONGEST_ROW = 200
-_BLOCK_DAYS = 16
+_BLOCK_DAYS = 4
+_UNITS = np.array([[1], [np.pi / 648000], [np.pi / 648000]])
 _NOT_NUMBERS = "not an IERS finals2000A table: its columns are not numbers"
 _NOT_DAILY = "not an IERS finals2000A table: it needs one row for each day"
 
@@ -27,6 +28,15 @@ class Orientation:
     ut1_minus_utc_s: Floats
     pole_x_arcsec: Floats
     pole_y_arcsec: Floats
+
+    @cached_property
+    def lines(self) -> Floats:
+        """UT1 − UTC in seconds and the pole in radians; then their steps to the next day."""
+        values = np.array([self.ut1_minus_utc_s, self.pole_x_arcsec, self.pole_y_arcsec])
+        steps = np.zeros(values.shape)
+        steps[:, :-1] = values[:, 1:] - values[:, :-1]
+        steps[0] -= np.rint(steps[0])  # a leap second comes at midnight, not bit by bit through the day
+        return np.array([values, steps]) * _UNITS
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,7 +72,7 @@ def parse_finals(data: bytes) -> Orientation:
     return Finals.of(data).between(-np.inf, np.inf)
 
 
-@lru_cache(maxsize=16)
+@lru_cache(maxsize=64)
 def _read(table: Finals, first: int, end: int) -> Orientation:
     unix_s = table.first_s + np.arange(first, min(end, round((table.last_s - table.first_s) / DAY_S) + 1)) * DAY_S
     date = table.data.rfind(b"%8.2f " % (unix_s[0] / DAY_S + UNIX_EPOCH_MJD))

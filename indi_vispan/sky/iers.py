@@ -4,11 +4,11 @@ The files are read directly: astropy's own reader takes longer than a search of 
 """
 
 import os
+import re
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from functools import lru_cache
-from itertools import pairwise
 from pathlib import Path
 from typing import TypeVar
 
@@ -25,7 +25,8 @@ from .time import DAY_S, UNIX_EPOCH_MJD, format_utc
 FINALS_NAME = "finals2000A.all"
 LEAP_SECONDS_NAME = "Leap_Second.dat"
 _RECENT_BYTES = 160_000  # of finals2000A: a year of predictions, and more than a year before them
-_RAD_PER_ARCSEC = np.pi / 648000
+# The first and the fifth word of each line that is no comment; a missing one is empty, and so no number.
+_LEAP_ROW = re.compile(rb"^[ \t]*+([^#\s]\S*+)(?:(?:[ \t]++\S++){3}[ \t]++(\S++))?", re.MULTILINE)
 _Table = TypeVar("_Table")
 
 
@@ -43,13 +44,11 @@ def update_folder() -> Path:
 
 
 def parse_leap_seconds(data: bytes) -> LeapSeconds:
-    rows = [line.split() for line in data.splitlines() if line.strip() and not line.lstrip().startswith(b"#")]
     try:
-        steps = [(float(row[0]), float(row[4])) for row in rows]
-        mjd, offset = np.array(steps).T
-    except (ValueError, IndexError):
+        mjd, offset = np.array(_LEAP_ROW.findall(data), float).T
+    except ValueError:
         raise InputError("not an IERS leap second table: its columns are not numbers") from None
-    if len(steps) < 2 or not all(b[0] > a[0] and abs(b[1] - a[1]) == 1 for a, b in pairwise(steps)):
+    if len(mjd) < 2 or not ((mjd[1:] > mjd[:-1]) & (np.abs(offset[1:] - offset[:-1]) == 1)).all():
         raise InputError("not an IERS leap second table: its rows must step by one second, in order")
     return LeapSeconds((mjd - UNIX_EPOCH_MJD) * DAY_S, offset)
 
@@ -106,7 +105,7 @@ def _table_for(start_s: float, end_s: float) -> Orientation:
         return table
     early = _early_orientation()
     before = early.unix_s < table.unix_s[0]
-    return Orientation(*(np.r_[a[before], b] for a, b in zip(vars(early).values(), vars(table).values(), strict=True)))
+    return Orientation(*(np.r_[a[before], b] for a, b in zip(astuple(early), astuple(table), strict=True)))
 
 
 def tai_minus_utc_s(unix_s: ArrayLike) -> Floats:
@@ -122,16 +121,9 @@ def earth_orientation(unix_s: ArrayLike) -> tuple[Floats, Floats, Floats]:
         float(np.fmax.reduce(times, axis=None, initial=-np.inf)),
     )
     day = np.minimum(np.fmax((times - table.unix_s[0]) / DAY_S, 0), len(table.unix_s) - 1)
-    row = np.minimum(day.astype(np.intp), len(table.unix_s) - 2)
-    part = day - row
-    ut1, x, y = table.ut1_minus_utc_s, table.pole_x_arcsec, table.pole_y_arcsec
-    step = ut1[row + 1] - ut1[row]
-    step = step - np.rint(step)  # a leap second comes at midnight, not bit by bit through the day
-    return (
-        ut1[row] + part * step,
-        (x[row] + part * (x[row + 1] - x[row])) * _RAD_PER_ARCSEC,
-        (y[row] + part * (y[row + 1] - y[row])) * _RAD_PER_ARCSEC,
-    )
+    row = day.astype(np.intp)
+    values, steps = table.lines.take(row, axis=-1)
+    return tuple(values + (day - row) * steps)
 
 
 def coverage_warning(start_s: float, end_s: float) -> str | None:

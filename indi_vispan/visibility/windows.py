@@ -257,6 +257,8 @@ def magnitude_text(magnitude: float | None, kind: str | None) -> str:
 
 def joined(parts: Sequence[Any], limits: Limits) -> Any:
     """Arrays of columns end to end. Copied as bytes, since numpy would go field by field."""
+    if len(parts := [part for part in parts if len(part)]) == 1:
+        return parts[0]
     dtype = columns_for(limits)
     return np.concatenate([np.empty(0, np.uint8), *(part.view(np.uint8) for part in parts)]).view(dtype)
 

@@ -55,9 +55,10 @@ def valid_sets(elements: Elements, places: Ints, remarks: Remarks) -> Catalog:
     require_count(len(elements), remarks.origin)
     usable = np.ones(len(elements), bool)
     for met, reason in _validity_checks(elements):
-        for place in places[usable & ~met].tolist():
-            remarks.skip(place, reason)
-        usable &= met
+        if np.count_nonzero(met) < len(met):
+            for place in places[usable & ~met].tolist():
+                remarks.skip(place, reason)
+            usable &= met
     if not usable.any():
         raise InputError(remarks.first_skip() if remarks.skipped else f"{remarks.origin} holds no element sets")
     kept = elements if usable.all() else elements.take(np.flatnonzero(usable))

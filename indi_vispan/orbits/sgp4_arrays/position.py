@@ -93,12 +93,12 @@ def _solve_kepler(latitude: Floats, ex: Floats, ey: Floats) -> tuple[Floats, Flo
     start = rough[0]
     for _ in range(30):
         start = start + (step := _kepler_step(start, *rough)[2]).clip(-0.95, 0.95)
-        if not (np.abs(step) > 0.01).any():
+        if not np.count_nonzero(np.abs(step) > 0.01):
             break
     angle = start.astype(float)
     for _ in range(30):
         cos, sin, step = _kepler_step(angle, latitude, ex, ey)
-        if not (np.abs(step) > 1e-6).any():
+        if not np.count_nonzero(np.abs(step) > 1e-6):
             break
         angle += step.clip(-0.95, 0.95)
     return cos - sin * step, sin + cos * step

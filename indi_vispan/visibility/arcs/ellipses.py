@@ -89,7 +89,7 @@ class Ellipses:
 
     def cut(self, longest_s: Floats, are_short: bool) -> Self:
         """In arcs of at most each span's length."""
-        arcs = self.arcs.merged()
+        arcs = self.arcs.merged() if are_short else self.arcs
         return replace(self, arcs=arcs.no_longer_than(longest_s[arcs.owner]), are_short=are_short)
 
     def in_unix_s(self) -> Intervals:

@@ -22,6 +22,8 @@ _COARSE_POWERS = np.vander(_COARSE, 4, increasing=True).astype(np.float32)
 _PLACES = np.arange(len(_COARSE), dtype=np.uint8)
 # For each coarse point, a column of points between it and its neighbours.
 _FINE = single(np.interp(_PLACES + np.array([-4, -3, -2, -1, 1, 2, 3, 4])[:, None] / 5, _PLACES, _COARSE))
+_ALL_POWERS = np.vander(np.append(_COARSE, _FINE[:4, 1:]), 4, increasing=True).astype(np.float32)
+_FEW_PIECES = 150  # for so few, all the fine points at once are quicker than two rounds
 _PIECES_AT_ONCE = 4200  # so that the grid stays in the processor's cache, and BLAS on one thread
 
 
@@ -38,9 +40,15 @@ def least_dimming(
         unix_s = np.minimum(start_s + (_NODES.nodes[:, None] + 1) / 2 * (end_s - start_s), end_s)
         enu_km = single(locate(owner, unix_s.T).T.reshape(3, -1)).T  # axis by axis, as the search lays it out
         powers = _TO_POWERS @ lighting(station, unix_s.ravel(), enu_km).reshape(-1, 4, len(owner))
-        coarse = dimming(_COARSE_POWERS @ powers, flat[owner], extinction_mag)
-        lowest = coarse.min(axis=0)
-        best = ((coarse == lowest).view(np.uint8) * _PLACES[:, None]).max(axis=0)  # three times quicker than argmin
-        fine = dimming(evaluate(powers.swapaxes(0, 1)[:, :, None], gathered(_FINE, best)), flat[owner], extinction_mag)
-        np.fmin.at(least, owner, np.minimum(lowest, fine.min(axis=0)))
+        np.fmin.at(least, owner, _least_along(powers, flat[owner], extinction_mag))
     return least
+
+
+def _least_along(powers: Floats, flat: Bools, extinction_mag: float) -> Floats:
+    if len(flat) <= _FEW_PIECES:
+        return dimming(_ALL_POWERS @ powers, flat, extinction_mag).min(axis=0)
+    coarse = dimming(_COARSE_POWERS @ powers, flat, extinction_mag)
+    lowest = coarse.min(axis=0)
+    best = ((coarse == lowest).view(np.uint8) * _PLACES[:, None]).max(axis=0)  # three times quicker than argmin
+    fine = dimming(evaluate(powers.swapaxes(0, 1)[:, :, None], gathered(_FINE, best)), flat, extinction_mag)
+    return np.minimum(lowest, fine.min(axis=0))

@@ -159,6 +159,8 @@ def _groups(catalog: Catalog, rows: Ints, setups: list[SearchSetup]) -> list[Int
 
 def _own(catalog: Catalog, served: Intervals, rows: Ints) -> tuple[Catalog, Intervals]:
     """The catalog of these rows, and when each of its rows is wanted."""
+    if len(rows) == len(catalog):
+        return catalog, served
     served = served.take(slice(*np.searchsorted(served.owner, [rows[0], rows[-1] + 1])))
     local = np.full(len(catalog), -1)
     local[rows] = np.arange(len(rows))

@@ -23,6 +23,8 @@ def decay_notices(
     catalog: Catalog, served: Intervals, rows: Ints, decay_s: Floats, span_s: tuple[float, float]
 ) -> list[str]:
     """Nothing is said of a set that would decay only while another serves its object."""
+    if not len(rows):
+        return []
     from_s = served.start[np.searchsorted(served.owner, rows)]
     until_s = served.end[np.searchsorted(served.owner, rows, "right") - 1]
     matters = np.isinf(decay_s) | np.where(decay_s < catalog.epochs_s[rows], decay_s >= from_s, decay_s <= until_s)

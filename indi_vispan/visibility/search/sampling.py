@@ -9,6 +9,7 @@ import numpy as np
 
 from ...arrays import Floats, Ints
 from ...numerics.intervals import Intervals
+from ...numerics.polynomials import basis
 from ...orbits.catalog import Catalog
 from ...orbits.elements import Elements
 from ...orbits.propagator import Propagator
@@ -22,7 +23,7 @@ from .fit import fit
 from .screen import candidates
 from .setup import SearchSetup
 
-_FEW_NODES, _MANY_NODES = 8, 12
+_FEW_NODES, _MANY_NODES = basis(8), basis(12)
 _ROUND, _PASS_PERIODS = 0.03, 0.2  # up to this eccentricity and this much of a period, few nodes follow an orbit
 _LONGEST_S = 43200.0  # over which the Sun's motion is a straight line, and one ellipse stands for an orbit
 _TABULATED_S = 1800.0
