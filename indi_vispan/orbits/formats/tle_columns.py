@@ -14,6 +14,7 @@ from .checks import SGP4_TYPES
 
 WIDTH = 69
 _BLOCK = 1024  # lines transposed at a time, to fit the processor's cache
+_SETS_AT_ONCE = 8192  # each takes a kilobyte while it is read
 # Both lines, end to end: 9 a digit, _ a digit or leading space, s a sign or space, e a sign, ? checked on its own or
 # not at all. Below that, the digits of each whole number share a letter, in the order in which `read_pairs` takes them.
 _LAYOUT = (
@@ -103,11 +104,15 @@ def _designators(field: Ints, is_digit: Bools, year: Ints) -> Texts:
 
 
 def read_pairs(data: Ints, starts_1: Ints, starts_2: Ints, checksums: bool) -> tuple[Bools, Elements]:
-    """Which pairs of lines at these offsets of `data` are well formed, and their elements, still unnamed.
+    """Which pairs of lines at these offsets of `data` are well formed, and their elements, still unnamed."""
+    starts = np.array([starts_1, starts_2])
+    firsts = range(0, max(len(starts_1), 1), _SETS_AT_ONCE)
+    parts = [_read(columns(data, starts[:, first : first + _SETS_AT_ONCE], WIDTH), checksums) for first in firsts]
+    return np.concatenate([good for good, _ in parts]), Elements.join([elements for _, elements in parts])
 
-    Each decimal is one division of exact integers, so it rounds as float() does.
-    """
-    characters = columns(data, np.array([starts_1, starts_2]), WIDTH)
+
+def _read(characters: Ints, checksums: bool) -> tuple[Bools, Elements]:
+    """Each decimal is one division of exact integers, so it rounds as float() does."""
     digits, is_digit = digits_of(characters)
     whole = whole_numbers(digits, _PLACES)
     numbers, same_numbers = _FIRST_OF_NUMBER.take(characters[2::WIDTH]) * 10000 + whole[:2]  # negative if no Alpha-5
