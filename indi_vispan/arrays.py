@@ -25,6 +25,10 @@ def from_components(x: Floats, y: Floats, z: Floats) -> Floats:
     return joined
 
 
+def dot(a: Floats, b: Floats) -> Floats:
+    return a[..., 0] * b[..., 0] + a[..., 1] * b[..., 1] + a[..., 2] * b[..., 2]
+
+
 def at_least(values: Floats, least: float) -> Floats:
     """`np.maximum`, which against one number is three times slower than this on a long array."""
     return values.clip(least, np.inf) if values.size > 2000 else np.maximum(values, least)

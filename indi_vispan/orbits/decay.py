@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints
+from ..arrays import Bools, Floats, Ints, dot
 from ..sky.frames import EARTH_RADIUS_KM
 from ..sky.time import DAY_S
 from .propagator import Propagator
@@ -59,7 +59,7 @@ class _DecayScan:
         return limit_s
 
     def _failed(self, rows: Ints, teme_km: Floats) -> Bools:
-        radius_km = np.sqrt(_dot(teme_km, teme_km)).T
+        radius_km = np.sqrt(dot(teme_km, teme_km)).T
         return ~((radius_km >= LOWEST_RADIUS_KM) & (radius_km <= FARTHEST_APOGEES * self.mean.apogee_km[rows])).T
 
     def _last_high_perigee_s(self, row: Ints, from_s: float, far_s: float) -> float:
@@ -93,8 +93,8 @@ class _DecayScan:
         position, velocity = self.propagator.teme(rows, times_s)
         failed = self._failed(rows, position)
         failures_s = np.where(failed[:, :-1], times_s[:, :-1], np.where(failed[:, 1:], times_s[:, 1:], np.nan))
-        radius_km = np.sqrt(_dot(position, position))
-        climb_km_s = self.direction * _dot(position, velocity) / radius_km
+        radius_km = np.sqrt(dot(position, position))
+        climb_km_s = self.direction * dot(position, velocity) / radius_km
         which, cell = np.nonzero(~(climb_km_s[:, :-1] > 0) & (climb_km_s[:, 1:] > 0) & np.isnan(failures_s))
         # Towards perigee the descent slows, so the lowest point is well within this of the step's start.
         step_s = np.abs(times_s[which, cell + 1] - times_s[which, cell])
@@ -110,7 +110,7 @@ class _DecayScan:
             position, velocity = self.propagator.teme(rows[which], middle_s)
             low = self._failed(rows[which], position)
             failures_s[which[low], cell[low]] = middle_s[low]
-            past = self.direction * _dot(position, velocity) > 0
+            past = self.direction * dot(position, velocity) > 0
             before_s, after_s = np.where(past, before_s, middle_s), np.where(past, middle_s, after_s)
         return failures_s
 
@@ -126,13 +126,9 @@ class _DecayScan:
         return np.where(never, -self.direction * np.inf, good_s)
 
 
-def _dot(a: Floats, b: Floats) -> Floats:
-    return np.einsum("...a,...a->...", a, b)
-
-
 def _low_perigee(position_km: Floats, velocity_km_s: Floats) -> Bools:
-    radius2_km2, speed2 = _dot(position_km, position_km), _dot(velocity_km_s, velocity_km_s)
-    latus_km = (radius2_km2 * speed2 - _dot(position_km, velocity_km_s) ** 2) / MU_KM3_S2
+    radius2_km2, speed2 = dot(position_km, position_km), dot(velocity_km_s, velocity_km_s)
+    latus_km = (radius2_km2 * speed2 - dot(position_km, velocity_km_s) ** 2) / MU_KM3_S2
     per_axis = 2 / np.sqrt(radius2_km2) - speed2 / MU_KM3_S2
     return latus_km / (1 + np.sqrt(np.abs(1 - latus_km * per_axis))) < LOWEST_RADIUS_KM + _PERIGEE_DOUBT_KM
 

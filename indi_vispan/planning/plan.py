@@ -6,13 +6,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import Floats, Ints
+from ..arrays import Floats, Ints, dot
 from ..errors import require_kind
 from ..numerics.intervals import Intervals
 from ..sky.station import enu_direction
 from ..sky.time import DAY_S
 from ..visibility.docked import without_docked
-from ..visibility.extremes import Sampler, dot
+from ..visibility.extremes import Sampler
 from ..visibility.limits import seen_at_deg
 from ..visibility.measures import brightest
 from ..visibility.windows import PLAN, Window, Windows, require_windows

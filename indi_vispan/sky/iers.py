@@ -69,15 +69,15 @@ def _copies(shipped: str, name: str, parse: Callable[[bytes], _Table], last_byte
     return copies
 
 
-def _finals(last_bytes: int | None = None) -> list[Finals]:
-    """The copies, or only the rows at the end of their files. The one that reaches furthest comes first."""
+def _finals(last_bytes: int | None = None) -> Finals:
+    """The copy that reaches furthest, or only the rows at the end of its file."""
     copies = _copies(astropy_iers_data.IERS_A_FILE, FINALS_NAME, Finals.of, last_bytes)
-    return sorted(copies, key=lambda copy: -copy.last_s)
+    return max(copies, key=lambda copy: copy.last_s)
 
 
 def orientation_span_s() -> tuple[float, float]:
     """What the table in use covers."""
-    table = _finals()[0]
+    table = _finals()
     return table.first_s, table.last_s
 
 
@@ -95,10 +95,10 @@ def _early_orientation() -> Orientation:
 
 def _table_for(start_s: float, end_s: float) -> Orientation:
     """The rows around these times, or the nearest."""
-    if start_s < (copies := _finals(_RECENT_BYTES))[0].first_s:
-        copies = _finals()
+    if start_s < (finals := _finals(_RECENT_BYTES)).first_s:
+        finals = _finals()
     try:
-        table = copies[0].between(start_s, end_s)
+        table = finals.between(start_s, end_s)
     except InputError:  # a damaged update
         table = _parsed(astropy_iers_data.IERS_A_FILE, 0, Finals.of, None).between(start_s, end_s)
     if start_s >= table.unix_s[0]:
@@ -133,7 +133,8 @@ def coverage_warning(start_s: float, end_s: float) -> str | None:
         return None
     # The length of the day has stayed within 4 ms of 86,400 s, and UT1 − UTC within ±0.9 s.
     error_s = min(1.8, 0.03 + 0.004 * max(first - start_s, end_s - last) / DAY_S)
-    first, last = min(first, orientation_span_s()[0]), orientation_span_s()[1]
+    finals_first, last = orientation_span_s()
+    first = min(first, finals_first)
     advice = "; `vispan update` fetches a newer table" if end_s > last else ""
     return (
         f"the IERS table covers {format_utc(first)[:10]} to {format_utc(last)[:10]}; outside it UT1 may be off by "

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from ..arrays import Floats, Ints
+from ..arrays import Floats, Ints, dot
 from ..numerics.intervals import Intervals, count_off
 from ..numerics.roots import Brackets, refine
 
@@ -22,10 +22,6 @@ STRIDE_DEG = 29.0  # the most that this can be on the sky
 _MOST_PARABOLAS = 12
 _PROBE = 0.01
 _BATCH_SAMPLES = 40_000
-
-
-def dot(a: Floats, b: Floats) -> Floats:
-    return a[..., 0] * b[..., 0] + a[..., 1] * b[..., 1] + a[..., 2] * b[..., 2]
 
 
 def unit(vectors: Floats) -> Floats:

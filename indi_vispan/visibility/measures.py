@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints
+from ..arrays import Bools, Floats, Ints, dot
 from ..numerics.intervals import Intervals
 from ..orbits.formats.magnitude_lists import TYPICAL
 from ..sky.bodies import body_enu_km
@@ -18,7 +18,7 @@ from .brightness.fade import DARK_MAG, fade_mag
 from .brightness.families import typical
 from .brightness.magnitudes import Magnitudes, entries_for
 from .constraints.shadow import Shadow
-from .extremes import STRIDE_DEG, CachingSampler, Locator, Measure, Sampler, dot
+from .extremes import STRIDE_DEG, CachingSampler, Locator, Measure, Sampler
 from .filters import Filters
 from .limits import Limits
 from .windows import Window, Windows

@@ -12,9 +12,8 @@ from indi_vispan.numerics.roots import Brackets, bracket_roots, positive_stretch
 
 def root_of(method, function, low, high, *guess):
     low, high = np.array([low], float), np.array([high], float)
-    return method(lambda _: function, Brackets(np.array([0]), low, high, function(low), function(high)), 1e-9, *guess)[
-        0
-    ]
+    brackets = Brackets(np.array([0]), low, high, function(low), function(high))
+    return method(lambda _: function, brackets, 1e-9, *guess)[0]
 
 
 @pytest.mark.parametrize(

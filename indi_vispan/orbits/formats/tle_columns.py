@@ -16,7 +16,7 @@ WIDTH = 69
 _BLOCK = 1024  # lines transposed at a time, to fit the processor's cache
 _SETS_AT_ONCE = 8192  # each takes a kilobyte while it is read
 # Both lines, end to end: 9 a digit, _ a digit or leading space, s a sign or space, e a sign, ? checked on its own or
-# not at all. Below that, the digits of each whole number share a letter, in the order in which `read_pairs` takes them.
+# not at all. Below that, the digits of each whole number share a letter, in the order in which `_read` takes them.
 _LAYOUT = (
     "1 ?___9? ???????? 99999.99999999 s.99999999 s99999e9 s99999e9 9 ____9"
     "2 ?___9 __9.9999 __9.9999 9999999 __9.9999 __9.9999 _9.99999999_____9"

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...arrays import Floats
+from ...arrays import Floats, dot
 from ...numerics.intervals import Intervals, true_runs
 from ...numerics.polynomials import basis
 from ...numerics.products import on_axes
@@ -15,7 +15,7 @@ from ...sky.targets import target_enu_km, target_teme_km
 from ..arcs.ellipses import Anomalies, Ellipses
 from ..arcs.polynomials import Arcs
 from ..arcs.sky_table import SkyTable
-from ..extremes import dot, unit
+from ..extremes import unit
 from .base import Constraint
 from .elevation import Elevation
 

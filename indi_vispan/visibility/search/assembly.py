@@ -49,9 +49,9 @@ def assemble(stretches: Pieces, arcs: Arcs, pieces: Pieces, limits: Limits) -> t
     columns["min_range_km"] = nearest_km
 
     kept = np.flatnonzero(columns["end_s"] - columns["start_s"] >= max(limits.min_duration_s, _SHORTEST_S))
-    return columns if len(kept) == len(columns) else columns.take(kept), _locator(
-        arcs, arc[first[kept]], arc[last[kept]]
-    )
+    if len(kept) < len(columns):
+        columns = columns.take(kept)
+    return columns, _locator(arcs, arc[first[kept]], arc[last[kept]])
 
 
 def _greatest(group: Ints, values: Floats, count: int) -> Ints:

@@ -31,7 +31,7 @@ def fit(setup: SearchSetup, positions: Positions, times: TimeMap, basis: Basis) 
     while True:
         starts = range(0, max(len(arcs.owner), 1), step)
         blocks = [_at_nodes(setup, positions, times, arcs.take(slice(i, i + step)), basis) for i in starts]
-        excess, *at_nodes = blocks[0] if len(blocks) == 1 else _joined(blocks)
+        excess, *at_nodes = _joined(blocks)
         del blocks
         nowhere = np.isnan(at_nodes[0][:, 0]).all(axis=0)
         cut = ~(excess <= 1) & (arcs.length * slowest_s[arcs.owner] > _SHORTEST_S) & ~nowhere
@@ -54,6 +54,8 @@ def fit(setup: SearchSetup, positions: Positions, times: TimeMap, basis: Basis) 
 
 
 def _joined(blocks: list[list[Floats]]) -> list[Floats]:
+    if len(blocks) == 1:
+        return blocks[0]
     return [np.concatenate(column, axis=-1) for column in zip(*blocks, strict=True)]
 
 

@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from ...arrays import Floats, Ints
+from ...arrays import Floats, Ints, dot
 from ...numerics.roots import Brackets, refine
 from ...sky.targets import disc_radius_rad, target_enu_km
 from ..constraints.separation import as_seen_km, squared_chord
 from ..constraints.shadow import Shadow
-from ..extremes import Locator, Sampler, dot, unit
+from ..extremes import Locator, Sampler, unit
 from ..limits import Limits, seen_at_deg
 from ..windows import Windows, columns_for
 from .centre_line import nearest_points

@@ -8,12 +8,12 @@ from typing import NamedTuple
 import erfa
 import numpy as np
 
-from ...arrays import Floats, Ints
+from ...arrays import Floats, Ints, dot
 from ...orbits.catalog import Catalog
 from ...sky.frames import EARTH_FLATTENING, EARTH_RADIUS_KM, EARTH_RATE_RAD_S, LIGHT_KM_S, spin, teme_to_itrs
 from ...sky.station import Station
 from ...sky.targets import RADII_KM, target_teme_km
-from ..extremes import dot, unit
+from ..extremes import unit
 from ..windows import Windows
 
 _STEP_S = 0.1
